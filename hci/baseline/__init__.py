@@ -1,0 +1,1 @@
+"""Trainers, the frozen model, its kernels and file format."""

@@ -1,0 +1,34 @@
+"""The table of commands."""
+
+from typing import Annotated
+
+import typer
+
+import hci
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"hci {hci.__version__}")
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
+) -> None:
+    """Price indices for things that are each unique: diamonds, art, any collectable.
+
+    Start with `hci demo`. Results go to standard output, and notes to standard error.
+    """
+
+
+def build_app() -> typer.Typer:
+    app = typer.Typer(
+        callback=_root,
+        rich_markup_mode=None,
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+    )
+    return app

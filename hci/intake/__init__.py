@@ -1,0 +1,1 @@
+"""A file becomes a clean table, with an account of every row left out."""

@@ -1,0 +1,86 @@
+"""How to read a file: the keyword arguments that every function which takes files accepts."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from datetime import date as Date
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from hci import periods
+from hci.errors import InputError, check_choice
+from hci.markets.market import BUILT_IN, Market
+
+Input = str | os.PathLike[str] | pd.DataFrame
+Inputs = Input | Sequence[Input] | Mapping[str, Input]
+"""Files, folders or DataFrames. A mapping gives each one a name, which may be its date."""
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    market: str | Path | Market | None = None
+    """"diamonds", "art" or a market file. Without it, whichever built-in market fits the headers."""
+    columns: Mapping[str, str] = field(default_factory=dict)
+    """Field to header, where the market's spellings do not find it."""
+    without: Sequence[str] = ()
+    """Fields to ignore."""
+    price_is: str | None = None
+    dates: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+    attributes: Input | None = None
+    """A second table that describes each item, joined by id."""
+    date: str | Date | None = None
+    """The snapshot's date."""
+    since: str | Date | None = None
+    until: str | Date | None = None
+    """Keep rows dated in this window, ends included. Each is a day or a period's label."""
+    currency: str | None = None
+    """Convert prices to this currency."""
+    rates: Input | None = None
+    """The user's own exchange rates, in place of the ECB's."""
+
+    def __post_init__(self) -> None:
+        for option, value, choices in [
+            ("--price-is", self.price_is, ("total", "per-unit")),
+            ("--dates", self.dates, ("day-first", "month-first")),
+            ("--decimal", self.decimal, ("point", "comma")),
+        ]:
+            if value is not None:
+                check_choice(option, value, choices)
+        self.snapshot_date()
+        first, last = self.window()
+        if first and last and first > last:
+            raise InputError(f"--from {self.since} is after --until {self.until}. Swap them.")
+
+    def snapshot_date(self) -> Date | None:
+        return _span("--date", self.date)[0]
+
+    def window(self) -> tuple[Date | None, Date | None]:
+        return _span("--from", self.since)[0], _span("--until", self.until)[1]
+
+    def settings(self) -> dict[str, Any]:
+        """The options that were set, as plain JSON, for `IndexSeries.settings`."""
+        plain: dict[str, Any] = {}
+        for name, value in ((option.name, getattr(self, option.name)) for option in fields(self)):
+            if isinstance(value, pd.DataFrame):
+                plain[name] = "a DataFrame"
+            elif isinstance(value, Market):
+                plain[name] = value.model_dump(mode="json", exclude_defaults=True)
+            elif value and name in ("attributes", "rates", "market") and value not in BUILT_IN:
+                plain[name] = dict(value) if isinstance(value, Mapping) else os.path.abspath(value)
+            elif value:
+                plain[name] = dict(value) if name == "columns" else list(value) if name == "without" else str(value)
+        return plain
+
+
+def _span(option: str, value: str | Date | None) -> tuple[Date | None, Date | None]:
+    if value is None:
+        return None, None
+    days = periods.span(value.isoformat()[:10] if isinstance(value, Date) else value)
+    if days is None:
+        raise InputError(f"{option} {value} is no date. Write it as 2020-04-02, 2020-04, 2020-Q2 or 2020.")
+    return days

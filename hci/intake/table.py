@@ -1,0 +1,109 @@
+"""The clean table, and the account of how it came from a file."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from datetime import date
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from hci.markets.market import Market
+
+EXAMPLES = 5
+UNSOLD = "unsold"
+
+
+@dataclass(frozen=True)
+class LeftOut:
+    reason: str
+    count: int
+    values: tuple[str, ...] = ()
+    """The commonest offending values."""
+    lines: tuple[int, ...] = ()
+    """The first line numbers."""
+
+    def __str__(self) -> str:
+        values = f": {', '.join(map(repr, self.values))}" if self.values else ""
+        more = ", ..." if self.count > len(self.lines) else ""
+        return f"{self.count:,} {self.reason}{values} (line {', '.join(map(str, self.lines))}{more})"
+
+
+@dataclass(frozen=True)
+class Source:
+    """What became of one file. Rows read = kept + left out."""
+
+    name: str
+    sha256: str
+    kept: int
+    left_out: tuple[LeftOut, ...] = ()
+    path: str | None = None
+    """Absolute; None for a DataFrame."""
+    period: str | None = None
+    """The one period that the file gave, where each file is a snapshot."""
+
+    @property
+    def read(self) -> int:
+        return self.kept + sum(group.count for group in self.left_out)
+
+    @classmethod
+    def from_dict(cls, stored: Mapping[str, Any]) -> "Source":
+        """The inverse of `dataclasses.asdict` and a trip through JSON."""
+        groups = (LeftOut(g["reason"], g["count"], tuple(g["values"]), tuple(g["lines"])) for g in stored["left_out"])
+        return cls(**{**stored, "left_out": tuple(groups)})
+
+
+def rejections(lines: Any = (), reason: Any = "", values: Any = "") -> pd.DataFrame:
+    """Rows for `CleanTable.rejected`."""
+    index = pd.Index(np.asarray(lines, dtype=np.int64), name="line")
+    return pd.DataFrame({"reason": reason, "value": values}, index=index, dtype="str")
+
+
+@dataclass(frozen=True, eq=False)
+class CleanTable:
+    """One file, understood."""
+
+    rows: pd.DataFrame
+    """The kept rows, indexed by line number, with a column for each of the market's fields that the file has.
+    `price` is the total. Numbers are floats, `date` is datetime64, `id` is text, and the rest are categoricals, in
+    which an empty cell is NaN unless the market gives it a level."""
+    rejected: pd.DataFrame
+    """The rows left out, indexed by line number: `reason`, and the `value` at fault."""
+    market: Market
+    name: str
+    sha256: str
+    path: str | None = None
+    date: date | None = None
+    """The snapshot's date, from `--date` or the file's name."""
+    headers: Mapping[str, str] = field(default_factory=dict)
+    """The column that was taken for each field."""
+    price_basis: str = ""
+    currency: str | None = None
+    """The currency of every row, where the file states one. A file that mixes them has a `currency` column instead."""
+    unsold: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """In a market of sales, the lots that found no buyer: shaped like `rows`, and counted in `rejected`."""
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    def leave_out(self, mask: NDArray[np.bool_] | pd.Series, reason: str, field: str | None = None) -> "CleanTable":
+        """Move rows to `rejected`, showing `field` as the value at fault."""
+        mask = np.asarray(mask)
+        if not mask.any():
+            return self
+        values = self.rows[field][mask].astype("str").fillna("").to_numpy() if field else ""
+        rejected = pd.concat([self.rejected, rejections(self.rows.index[mask], reason, values)])
+        return replace(self, rows=self.rows[~mask], rejected=rejected)
+
+    def source(self, period: str | None = None) -> Source:
+        groups = [
+            LeftOut(
+                str(reason),
+                len(group),
+                tuple(group["value"][group["value"] != ""].value_counts().index[:EXAMPLES]),
+                tuple(int(line) for line in np.sort(group.index)[:EXAMPLES]),
+            )
+            for reason, group in self.rejected.groupby("reason")
+        ]
+        groups.sort(key=lambda group: -group.count)
+        return Source(self.name, self.sha256, len(self.rows), tuple(groups), self.path, period)

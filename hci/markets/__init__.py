@@ -1,0 +1,1 @@
+"""What a collectable is, as data."""

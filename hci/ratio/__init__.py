@@ -1,0 +1,1 @@
+"""The Hedonic Collectable Index: actual over predicted prices, class by class."""

@@ -1,0 +1,1 @@
+"""IndexSeries, and what is done to one."""
