@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from datetime import date
+from datetime import date as Date
 from typing import Any
 
 import numpy as np
@@ -74,7 +74,7 @@ class CleanTable:
     name: str
     sha256: str
     path: str | None = None
-    date: date | None = None
+    date: Date | None = None
     """The snapshot's date, from `--date` or the file's name."""
     headers: Mapping[str, str] = field(default_factory=dict)
     """The column that was taken for each field."""

@@ -21,7 +21,7 @@ class IndexSeries:
     """
 
     rows: pd.DataFrame
-    """`COLUMNS`, and optionally `change_se`: the standard error of the log change since the last period with a value."""
+    """`COLUMNS`, and optionally `change_se`: the standard error of the log change since the previous value."""
     method: str
     """The function of `hci` that made it, such as "score" or "sets"."""
     level: float = 0.95
