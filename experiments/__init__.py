@@ -1,0 +1,1 @@
+"""Studies and benchmarks that anyone can rerun: `python -m experiments.NAME`."""
