@@ -29,7 +29,8 @@ def real_data():
 def own_folder(tmp_path, monkeypatch):
     """Each test works in an empty folder, with its own ledger and MLflow store."""
     monkeypatch.chdir(tmp_path)
-    monkeypatch.delenv("MLFLOW_TRACKING_URI", raising=False)
+    for variable in ("MLFLOW_TRACKING_URI", "MLFLOW_EXPERIMENT_NAME", "HCI_LEDGER"):
+        monkeypatch.delenv(variable, raising=False)
 
 
 @dataclass

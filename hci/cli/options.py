@@ -32,6 +32,9 @@ class Reading:
         list[str] | None, Option(metavar="FIELD=HEADER", help="Take a field from this column. Repeatable.")
     ] = None
     without: Annotated[list[str] | None, Option(metavar="FIELD", help="Ignore this field. Repeatable.")] = None
+    means: Annotated[
+        list[str] | None, Option(metavar="FIELD:VALUE=LEVEL", help="What a value stands for. Repeatable.")
+    ] = None
     price_is: Annotated[Literal["total", "per-unit"] | None, Option(help="What the price column holds.")] = None
     dates: Annotated[Literal["day-first", "month-first"] | None, Option(help="How to read 03/02/2020.")] = None
     decimal: Annotated[Literal["point", "comma"] | None, Option(help="The decimal mark, where 1.234 is unclear.")] = (
@@ -49,6 +52,7 @@ class Reading:
     def keywords(self) -> dict[str, Any]:
         """The options that were given, as the Python API names them."""
         given = {**asdict(self), "column": None, "columns": pairs("--column", "FIELD=HEADER", self.column)}
+        given["means"] = pairs("--means", "FIELD:VALUE=LEVEL", self.means)
         return {name: value for name, value in given.items() if value}
 
 

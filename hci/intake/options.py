@@ -26,6 +26,8 @@ class ReadOptions:
     """Field to header, where the market's spellings do not find it."""
     without: Sequence[str] = ()
     """Fields to ignore."""
+    means: Mapping[str, str] = field(default_factory=dict)
+    """What a value stands for, where the market cannot tell: `{"shape:R": "Round"}`."""
     price_is: str | None = None
     dates: str | None = None
     decimal: str | None = None
@@ -51,10 +53,17 @@ class ReadOptions:
         ]:
             if value is not None:
                 check_choice(option, value, choices)
+        if isinstance(self.without, str):
+            object.__setattr__(self, "without", [self.without])
+        if stray := next((key for key in self.means if ":" not in key), None):
+            raise InputError(f"--means takes FIELD:VALUE=LEVEL, and '{stray}' names no field.")
         self.snapshot_date()
         first, last = self.window()
         if first and last and first > last:
             raise InputError(f"--from {self.since} is after --until {self.until}. Swap them.")
+
+    def meanings(self, name: str) -> dict[str, str]:
+        return {key.removeprefix(f"{name}:"): level for key, level in self.means.items() if key.startswith(f"{name}:")}
 
     def snapshot_date(self) -> Date | None:
         return _span("--date", self.date)[0]
@@ -73,7 +82,9 @@ class ReadOptions:
             elif value and name in ("attributes", "rates", "market") and value not in BUILT_IN:
                 plain[name] = dict(value) if isinstance(value, Mapping) else os.path.abspath(value)
             elif value:
-                plain[name] = dict(value) if name == "columns" else list(value) if name == "without" else str(value)
+                plain[name] = (
+                    dict(value) if isinstance(value, Mapping) else list(value) if name == "without" else str(value)
+                )
         return plain
 
 

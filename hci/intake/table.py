@@ -1,5 +1,6 @@
 """The clean table, and the account of how it came from a file."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date as Date
@@ -9,6 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from hci import periods
 from hci.markets.market import Market
 
 EXAMPLES = 5
@@ -85,6 +87,15 @@ class CleanTable:
     """In a market of sales, the lots that found no buyer: shaped like `rows`, and counted in `rejected`."""
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+
+    @property
+    def label(self) -> str:
+        """The period that it stands for as a snapshot: its date, else a week or month in its name, else its name."""
+        if self.date:
+            return self.date.isoformat()
+        stem = re.sub(r"(\.[A-Za-z][A-Za-z0-9]{1,6})+$", "", self.name) if self.path else self.name
+        found = re.search(r"(?<![\d-])\d{4}-(W\d\d|Q\d|\d\d)(?![\d-])", stem)
+        return found[0] if found and periods.parse_label(found[0]) else stem
 
     def leave_out(self, mask: NDArray[np.bool_] | pd.Series, reason: str, field: str | None = None) -> "CleanTable":
         """Move rows to `rejected`, showing `field` as the value at fault."""

@@ -14,6 +14,7 @@ from hci.settings import Settings, parse_settings, read_settings
 
 BUILT_IN = ("diamonds", "art")
 FEATURE_KINDS = ("number", "grade", "category", "traits")
+_SHARED_KEYS = ("levels", "spellings", "ignore", "ambiguous", "empty", "unknown")
 RESERVED = ("id", "price", "date", "currency")
 
 
@@ -55,6 +56,10 @@ class Field(Settings):
     """A spelling's possible levels. It is the one that the file does not spell another way."""
     empty: str | None = None
     """The level that an empty cell takes."""
+    empty_if_unused: str | None = None
+    """The level that it takes instead, in a file that never spells that level."""
+    like: str | None = None
+    """Another field, whose levels and spellings this one shares."""
     separator: str | None = None
     """Between traits. Without it, any of / , ; |"""
 
@@ -77,6 +82,8 @@ class PriceHeaders(Settings):
     per_unit: list[str] = []
     either: list[str] = ["price"]
     """Headers that mean the total in some files and the price per unit in others."""
+    reduced: list[str] = []
+    """A retailer's sale price, which takes the place of an `either` column's where it is filled."""
     trade_signs: list[Pattern] = []
     """Headers whose presence means that `either` may well be per unit, so the user is asked."""
     list_price: list[str] = []
@@ -93,6 +100,10 @@ class Exclusion(Settings):
     matches: Pattern | None = None
     unless: Pattern | None = None
     """Without `matches`, every filled cell that does not match this excludes its row."""
+    discount_over: float | None = Bounds(None, gt=0, le=1)
+    """Exclude rows offered more than this share under the list price."""
+    warning: str | None = None
+    """Shown when the rule excludes any row."""
     whole_file_over: float | None = Bounds(None, gt=0, le=1)
     """Once this share of a file is excluded, rows without the mark cannot be trusted either, and go too."""
 
@@ -119,6 +130,20 @@ class Market(Settings):
     fields: dict[str, Field] = {}
     exclude: list[Exclusion] = []
     classes: Classes = Classes(quantiles=5)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _share_levels(cls, content: Any) -> Any:
+        fields = content.get("fields") if isinstance(content, dict) else None
+        if not isinstance(fields, dict):
+            return content
+        shared = {}
+        for name, field in fields.items():
+            if isinstance(field, dict) and isinstance(like := field.get("like"), str):
+                if not isinstance(fields.get(like), dict):
+                    raise ValueError(f"{name} is `like` {like!r}, which is not under `fields`")
+                shared[name] = {key: value for key, value in fields[like].items() if key in _SHARED_KEYS} | field
+        return {**content, "fields": fields | shared}
 
     @model_validator(mode="after")
     def _coherent(self) -> Self:

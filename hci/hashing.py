@@ -1,0 +1,48 @@
+"""The project's own hash. Stored baselines depend on every bit of it, so it must never change.
+
+Text is hashed by 64-bit FNV-1a over its UTF-8 bytes, with A to Z lowered, and finished with SplitMix64's mixer.
+"""
+
+import numba
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+from numpy.typing import NDArray
+
+Hashes = NDArray[np.uint64]
+GOLDEN = np.uint64(0x9E3779B97F4A7C15)
+
+
+@numba.njit(cache=True, inline="always")
+def mix(value: np.uint64) -> np.uint64:
+    value = (value ^ (value >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    value = (value ^ (value >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return value ^ (value >> np.uint64(31))
+
+
+@numba.njit(cache=True, nogil=True)
+def absorb(hashes: Hashes, values: Hashes) -> None:
+    """Fold one more value per row into `hashes`, in place."""
+    for row in range(len(hashes)):
+        hashes[row] = mix((hashes[row] + GOLDEN) ^ values[row])
+
+
+@numba.njit(cache=True, nogil=True)
+def _hash_slices(data: NDArray[np.uint8], offsets: NDArray[np.int64]) -> Hashes:
+    hashes = np.empty(len(offsets) - 1, np.uint64)
+    for row in range(len(hashes)):
+        state = np.uint64(0xCBF29CE484222325)
+        for byte in data[offsets[row] : offsets[row + 1]]:
+            lowered = byte + 32 if 65 <= byte <= 90 else byte
+            state = (state ^ np.uint64(lowered)) * np.uint64(0x100000001B3)
+        hashes[row] = mix(state)
+    return hashes
+
+
+def hash_text(texts: pd.Series | list[str]) -> Hashes:
+    """Missing text hashes as the empty string does."""
+    array = pa.array(texts, pa.large_string(), from_pandas=True)
+    array = (array.combine_chunks() if isinstance(array, pa.ChunkedArray) else array).fill_null("")
+    _, offsets, data = array.buffers()
+    bounds = np.frombuffer(offsets, np.int64)[array.offset : array.offset + len(array) + 1]
+    return _hash_slices(np.frombuffer(data or b"", np.uint8).copy(), bounds.copy())

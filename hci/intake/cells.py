@@ -1,0 +1,153 @@
+"""A table as it was saved, before any meaning is given to it."""
+
+import datetime
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from hci.intake.spelling import is_empty, tidy
+
+SAMPLE_ROWS = 1_000
+
+
+def cell_text(cell: Any) -> str:
+    """A typed cell as text that reads back as the same value in any locale."""
+    if isinstance(cell, str):
+        return cell
+    if isinstance(cell, list | tuple | np.ndarray):
+        return " / ".join(map(cell_text, cell))
+    if cell is None or pd.isna(cell) is True:
+        return ""
+    if isinstance(cell, float):
+        text = str(int(cell)) if cell.is_integer() else repr(float(cell))
+        return text + "0" if re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", text) else text  # 1.234 could be a thousand
+    if isinstance(cell, datetime.date):
+        return cell.isoformat().removesuffix("T00:00:00")
+    return cell.decode(errors="replace") if isinstance(cell, bytes) else str(cell)
+
+
+def text_array(cells: Sequence[Any]) -> pa.Array:
+    return pa.array([cell_text(cell).encode(errors="replace") for cell in cells], pa.binary()).cast(pa.string())
+
+
+class Column:
+    """One column's cells. Work is done once per distinct value, and spread over the rows by `codes`."""
+
+    def __init__(self, array: pa.Array | pa.ChunkedArray) -> None:
+        self.array = array if isinstance(array, pa.ChunkedArray) else pa.chunked_array([array])
+
+    @classmethod
+    def of(cls, values: "pd.Series | Column") -> "Column":
+        if isinstance(values, Column):
+            return values
+        try:
+            return cls(pa.array(values, from_pandas=True))
+        except (pa.ArrowException, ValueError, TypeError, OverflowError):  # cells of mixed types
+            return cls(text_array(values.tolist()))
+
+    def __len__(self) -> int:
+        return len(self.array)
+
+    @property
+    def is_text(self) -> bool:
+        return bool(pa.types.is_string(self.array.type) or pa.types.is_large_string(self.array.type))
+
+    @cached_property
+    def _encoded(self) -> tuple[NDArray[np.int32], pa.Array]:
+        array = self.array
+        if pa.types.is_float32(array.type):  # 0.53 must not become 0.5299999713897705
+            array = array.cast(pa.string()).cast(pa.float64())
+        try:
+            encoded = (array if pa.types.is_dictionary(array.type) else array.dictionary_encode()).combine_chunks()
+        except pa.ArrowException:  # lists and structs
+            encoded = text_array(array.to_pylist()).dictionary_encode()
+        codes = encoded.indices.cast(pa.int32()).fill_null(len(encoded.dictionary)).to_numpy()
+        return codes, encoded.dictionary
+
+    @property
+    def codes(self) -> NDArray[np.int32]:
+        return self._encoded[0]
+
+    @cached_property
+    def values(self) -> list[str]:
+        """The distinct cells, tidied. The last is the empty one."""
+        return [*(tidy(cell_text(value)) for value in self._encoded[1].to_pylist()), ""]
+
+    @cached_property
+    def counts(self) -> NDArray[np.int64]:
+        return np.bincount(self.codes, minlength=len(self.values))
+
+    @cached_property
+    def sample(self) -> list[str]:
+        """Filled cells from all along the column; none only if the whole column is empty."""
+        if not len(self):
+            return []
+        spread = np.unique(np.linspace(0, len(self) - 1, min(len(self), SAMPLE_ROWS)).astype(np.int64))
+        cells = self.take(spread).values_by_row()
+        blank = {cell for cell in set(cells) if is_empty(cell)}
+        filled = [cell for cell in cells if cell not in blank]
+        return filled or [value for value, n in zip(self.values, self.counts, strict=True) if n and not is_empty(value)]
+
+    def take(self, positions: NDArray[np.integer] | pa.Array) -> "Column":
+        taken = self.array.take(positions)
+        return Column(taken.cast(taken.type.value_type) if pa.types.is_dictionary(taken.type) else taken)
+
+    def values_by_row(self) -> list[str]:
+        return [self.values[code] for code in self.codes]
+
+    def text(self) -> pa.ChunkedArray:
+        """Every cell, tidied, without a pass through Python where nearly all differ, as ids do."""
+        if pa.types.is_integer(self.array.type):
+            return self.array.cast(pa.string()).fill_null("")
+        if self.is_text and not pc.any(pc.invert(pc.ascii_is_alnum(self.array))).as_py():
+            return self.array.fill_null("")
+        if self.is_text and not pc.any(pc.match_substring_regex(self.array, r"^['= ]| $|[^ -~]")).as_py():
+            return self.array.fill_null("")
+        return pa.chunked_array([text_array(self.values).take(self.codes)])
+
+    def matches(self, pattern: str) -> NDArray[np.bool_]:
+        """The rows whose whole cell fits a regular expression, in any letter case."""
+        if self.is_text:
+            try:
+                found = pc.match_substring_regex(self.text(), f"^(?s:{pattern})$", ignore_case=True)
+                return np.asarray(found, dtype=bool)
+            except pa.ArrowInvalid:  # Arrow's engine knows no look-ahead
+                pass
+        compiled = re.compile(pattern, re.IGNORECASE | re.DOTALL)
+        return np.array([bool(compiled.fullmatch(value)) for value in self.values])[self.codes]
+
+
+@dataclass(frozen=True, eq=False)
+class Cells:
+    lines: NDArray[np.int64]
+    columns: dict[int, Column]
+    flaws: dict[str, NDArray[np.bool_]] = field(default_factory=dict)
+    """Rows that cannot be trusted whatever their cells say, by reason."""
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    name: str
+    headers: list[str]
+    load: Callable[[Sequence[int]], Cells]
+    """Read the columns at these positions."""
+    sha256: Callable[[], str]
+    path: str | None = None
+    decimal: str | None = None
+    """The decimal mark that the file's format, or its other cells, point to."""
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    def frame(self) -> pd.DataFrame:
+        """Every cell as tidied text, indexed by line number."""
+        cells = self.load(range(len(self.headers)))
+        columns = {position: pd.array(column.text(), dtype="str") for position, column in cells.columns.items()}
+        return pd.DataFrame(columns, index=pd.Index(cells.lines, name="line")).set_axis(self.headers, axis=1)

@@ -1,0 +1,169 @@
+"""CSV and its relatives. Arrow reads a regular file; Python's own parser reads the rest, line by line."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+from itertools import islice
+from typing import IO
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
+
+from hci.errors import InputError
+from hci.intake.cells import SAMPLE_ROWS, Cells, Column, Sheet
+from hci.intake.files import DataFile
+from hci.intake.grid import TOTAL, Header, IsKnown, find_header, gather, width_rule
+from hci.intake.limits import MAX_LINE_BYTES, check_size
+from hci.intake.numbers import decimal_mark
+from hci.intake.text_survey import Survey
+
+SEPARATORS = ",;\t|~^: "
+_COMMON_SEPARATORS = 4
+_SAMPLE_CHARACTERS = 2**20
+
+
+@contextmanager
+def open_text(file: DataFile, encoding: str) -> Iterator[IO[str]]:
+    with file.open() as stream:
+        yield io.TextIOWrapper(stream, "utf-8-sig" if encoding == "utf-8" else encoding, "replace", newline="")
+
+
+def open_delimited(file: DataFile, survey: Survey, is_known: IsKnown) -> Sheet:
+    csv.field_size_limit(max(csv.field_size_limit(), MAX_LINE_BYTES))
+    with open_text(file, survey.encoding) as text:
+        top = list(islice(text.readlines(_SAMPLE_CHARACTERS), SAMPLE_ROWS))
+    separator, header, rows = _choose_separator(file.name, top, is_known)
+    body = [row for _, row in rows[header.position + 1 :]]
+    first_line = rows[header.position + 1][0] if body else len(top) + 1
+    padded_quotes = any(f'{separator} "' in line for line in top)
+    layout = _Layout(file, survey, separator, len(header.names), first_line, body, padded_quotes)
+    # Where commas part the cells, the decimal mark is a point unless the cells show otherwise.
+    decimal = decimal_mark({cell for row in body[:200] for cell in row}) or ("point" if separator == "," else None)
+    return Sheet(
+        file.name, header.names, layout.load, file.sha256, str(file.path), decimal, survey.notes, survey.warnings
+    )
+
+
+def _numbered_rows(name: str, lines: Sequence[str] | IO[str], separator: str) -> Iterator[tuple[int, list[str]]]:
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=separator != " ")
+    line = 1
+    try:
+        for row in reader:
+            yield line, row
+            line = reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(f"{name}: line {line} cannot be parsed ({error}). Look for a quote left open.") from error
+
+
+def _choose_separator(name: str, top: list[str], is_known: IsKnown) -> tuple[str, Header, list[tuple[int, list[str]]]]:
+    declared = re.fullmatch(r'"?sep=([^"\r\n])"?\s*', top[0]) if top else None
+    trials = []
+    for rank, separator in enumerate(declared[1] if declared else SEPARATORS):
+        rows = list(_numbered_rows(name, ["\n", *top[1:]] if declared else top, separator))
+        widths = Counter(len(row) for _, row in rows if row)
+        if not widths:
+            continue
+        width, count = widths.most_common(1)[0]
+        if rank < _COMMON_SEPARATORS:
+            check_size(name, columns=max(width, len(rows[0][1])))
+        elif trials and max(trial[0][:2] for trial in trials) >= (2, True):
+            break
+        header = find_header([row for _, row in rows], is_known)
+        if header and (rank < _COMMON_SEPARATORS or (header.known > 1 and count == widths.total())):
+            trials.append(((header.known, len(header.names) > 1, count, width), separator, header, rows))
+    if not trials:
+        raise InputError(f"{name}: is empty. It needs a row of headers, and rows of data below.")
+    _, separator, header, rows = max(trials, key=lambda trial: trial[0])
+    check_size(name, columns=len(header.names))
+    return separator, header, rows
+
+
+@dataclass(frozen=True)
+class _Layout:
+    file: DataFile
+    survey: Survey
+    separator: str
+    width: int
+    first_line: int
+    sample: list[list[str]]
+    padded_quotes: bool
+
+    def load(self, positions: Sequence[int]) -> Cells:
+        return self._load_regular(positions) or self._load_by_line(positions)
+
+    def _load_regular(self, positions: Sequence[int]) -> Cells | None:
+        """None unless every line turns out to be one whole row, which also makes the line numbers certain."""
+        first_cells = (
+            line.strip(f' "{self.separator}').split(self.separator)[0] for line in self.survey.tail.split("\n")
+        )
+        if (
+            not (positions and self.sample)
+            or self.padded_quotes
+            or any(TOTAL.fullmatch(c.strip('"')) for c in first_cells)
+        ):
+            return None
+        if any(len(row) != self.width for row in self.sample[:-1]):
+            return None
+        names = [str(position) for position in range(self.width)]
+        try:
+            with self.file.open() as stream:
+                table = pyarrow.csv.read_csv(
+                    stream,
+                    pyarrow.csv.ReadOptions(
+                        column_names=names, skip_rows=self.first_line - 1, encoding=self.survey.encoding
+                    ),
+                    pyarrow.csv.ParseOptions(delimiter=self.separator),
+                    pyarrow.csv.ConvertOptions(
+                        include_columns=[names[position] for position in positions],
+                        column_types={names[position]: self._storage(position) for position in positions},
+                        null_values=[""],
+                        strings_can_be_null=True,
+                    ),
+                )
+        except (pa.ArrowException, UnicodeError):
+            return None
+        if len(table) != self.survey.lines - self.first_line + 1 or _has_blank_row(table):
+            return None
+        columns = {position: Column(table[names[position]]) for position in positions}
+        return Cells(np.arange(len(table)) + self.first_line, columns)
+
+    def _storage(self, position: int) -> pa.DataType:
+        repeats = len({row[position] for row in self.sample[:-1]}) < len(self.sample) / 2
+        return pa.dictionary(pa.int32(), pa.string()) if repeats else pa.string()
+
+    def _load_by_line(self, positions: Sequence[int]) -> Cells:
+        with open_text(self.file, self.survey.encoding) as text, closing(self._body(text)) as rows:  # type: ignore[type-var]
+            return gather(rows, positions, self.width, width_rule(self.sample, self.width))
+
+    def _body(self, text: IO[str]) -> Iterator[tuple[int, list[str]]]:
+        for line, row in _numbered_rows(self.file.name, text, self.separator):
+            if line < self.first_line:
+                continue
+            if "\n" in (joined := "".join(row)) or "\r" in joined:
+                self._refuse_swallowed_rows(line, row)
+            yield line, row
+
+    def _refuse_swallowed_rows(self, line: int, row: list[str]) -> None:
+        for cell in row:
+            later = cell.splitlines()[1:]
+            whole_rows = sum(part.count(self.separator) == self.width - 1 for part in later)
+            if whole_rows > len(later) / 2 and (self.width > 3 or len(row) != self.width or whole_rows > 3):
+                raise InputError(
+                    f"{self.file.name}: a quote opens on line {line} and swallows the rows after it. "
+                    "Close or remove that quote."
+                )
+
+
+def _has_blank_row(table: pa.Table) -> bool:
+    if any(column.null_count == 0 for column in table.columns):
+        return False
+    blank = table.column(0).is_null()
+    for column in table.columns[1:]:
+        blank = pc.and_(blank, column.is_null())
+    return bool(pc.any(blank).as_py())

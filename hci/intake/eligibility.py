@@ -1,0 +1,40 @@
+"""The market's rules on which rows belong in it."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hci.intake.cells import Column
+from hci.intake.matching import find
+from hci.markets.market import Exclusion, Market
+
+_BLANK = r"[-\s]*|#?n/?a|nan|null"
+
+
+def excluded_rows(
+    market: Market,
+    headers: Sequence[str],
+    columns: Mapping[int, Column],
+    positions: Mapping[str, int],
+    discounts: NDArray[np.float64] | None,
+) -> Iterator[tuple[Exclusion, NDArray[np.bool_], Column | None]]:
+    """Each rule that applies to this file, the rows that it excludes, and the column that shows it."""
+    for rule in market.exclude:
+        marks = find(headers, rule.headers)
+        if rule.field in positions:
+            marks.append(positions[rule.field])
+        for position in marks:
+            if columns[position].sample:
+                yield rule, _widened(rule, _marked(rule, columns[position])), columns[position]
+        if rule.discount_over is not None and discounts is not None:
+            yield rule, _widened(rule, discounts > rule.discount_over), None
+
+
+def _marked(rule: Exclusion, column: Column) -> NDArray[np.bool_]:
+    marked = column.matches(rule.matches) if rule.matches else ~column.matches(_BLANK)
+    return marked & ~column.matches(rule.unless) if rule.unless and marked.any() else marked
+
+
+def _widened(rule: Exclusion, marked: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    return np.ones_like(marked) if rule.whole_file_over and marked.mean() > rule.whole_file_over else marked

@@ -1,0 +1,117 @@
+"""Numbers as people write them: $1,635, 1.635,50, 5,47,600, .61."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from hci.errors import InputError
+from hci.intake.cells import Column
+from hci.intake.money import CODES, SHARED_SIGNS, SIGNS
+
+_CURRENCY = "|".join(map(re.escape, sorted({*CODES, *SIGNS, *SHARED_SIGNS, "TRY", "RUB"}, key=lambda s: (-len(s), s))))
+_CELL = re.compile(
+    rf"(?P<open>\(?)(?P<sign>[-+]?)\s*(?:(?P<before>{_CURRENCY})\.?\s*\$?)?\s*(?P<late_sign>-?)"
+    r"(?P<digits>[.,]?[0-9](?:[0-9.,' ]*[0-9])?)(?P<exponent>e[-+]?[0-9]{1,3})?(?:[.,]-{0,2}|/-)?"
+    rf"\s*(?:(?P<after>{_CURRENCY})\.?)?\s*%?\)?(?P<trailing>-?)\**",
+    re.IGNORECASE,
+)
+_UNCLEAR = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_FORMS = {
+    "point": re.compile(r"(?:\d*|[1-9]\d{0,2}(?:(?:[,' ]\d{3})+|(?:,\d\d)+,\d{3}))(?:\.\d+)?"),
+    "comma": re.compile(r"(?:\d*|[1-9]\d{0,2}(?:[.' ]\d{3})+)(?:,\d+)?"),
+}
+_PUNCTUATION = str.maketrans({"\u2212": "-", "\u2013": "-", "\u2019": "'"})
+
+
+@dataclass(frozen=True, eq=False)
+class Numbers:
+    values: NDArray[np.float64]
+    currencies: pd.Categorical | None = None
+    """The currency sign in each cell, where any has one."""
+
+
+def _split(cell: str) -> re.Match[str] | None:
+    if len(cell) > 60:
+        return None
+    return _CELL.fullmatch(cell if cell.isascii() else unicodedata.normalize("NFKC", cell).translate(_PUNCTUATION))
+
+
+def _marks(digits: str) -> list[str]:
+    return [mark for mark, form in _FORMS.items() if form.fullmatch(digits)]
+
+
+def decimal_mark(cells: Iterable[str]) -> str | None:
+    """The mark that nearly all telling cells use. 1.234 alone tells nothing."""
+    telling = [
+        marks[0] for cell in cells if (parts := _split(cell.strip())) and len(marks := _marks(parts["digits"])) == 1
+    ]
+    return next((mark for mark in _FORMS if telling.count(mark) > 0.9 * len(telling)), None)
+
+
+def looks_numeric(cell: str, suffixes: Sequence[str] = ()) -> bool:
+    parts = _split(_without_suffix(cell, suffixes))
+    return bool(parts and _marks(parts["digits"]))
+
+
+def _without_suffix(cell: str, suffixes: Sequence[str]) -> str:
+    bare = cell.lower().rstrip(".")
+    return next((cell[: len(bare) - len(s)].strip() for s in suffixes if bare.endswith(s.lower())), cell)
+
+
+def parse_numbers(column: pd.Series | Column, *, where: str, decimal: str | None = None) -> NDArray[np.float64]:
+    """NaN where a cell is no number. `decimal` settles cells such as 1.234 where no other cell does."""
+    return read_numbers(Column.of(column), where, likely=decimal).values
+
+
+def read_numbers(
+    column: Column, where: str, *, stated: str | None = None, likely: str | None = None, suffixes: Sequence[str] = ()
+) -> Numbers:
+    """The decimal mark is the one `stated` by the user, else the column's own, else the file's `likely` one."""
+    typed = pa.types.is_integer(column.array.type) or pa.types.is_float64(column.array.type)
+    if typed:
+        return Numbers(_finite(column.array.cast(pa.float64(), safe=False)))
+    if (stated or likely) == "point" and (plain := _plain_numbers(column)) is not None:
+        return Numbers(plain)
+    parts = [_split(_without_suffix(value, suffixes)) for value in column.values]
+    unclear = next((part for part in parts if part and _UNCLEAR.fullmatch(part["digits"])), None)
+    mark = stated or (decimal_mark(part["digits"] for part in parts if part) if unclear else "point") or likely
+    if unclear and not mark:
+        raise InputError(
+            f"{where}: '{unclear.string}' could have a decimal mark or a thousands mark, and no other cell settles it. "
+            "Pass --decimal point or --decimal comma."
+        )
+    values = np.array([_value(part, mark or "point") for part in parts])[column.codes]
+    signs = [((part["before"] or part["after"] or "").upper() or None) if part else None for part in parts]
+    return Numbers(values, pd.Categorical(signs).take(column.codes) if any(signs) else None)
+
+
+def _plain_numbers(column: Column) -> NDArray[np.float64] | None:
+    """Arrow's parser, for a column that needs no cleaning."""
+    try:
+        array = column.array
+        if pa.types.is_dictionary(array.type) and pa.types.is_string(array.type.value_type):
+            return _finite(array.cast(pa.string()).cast(pa.float64()))
+        return _finite(array.cast(pa.float64())) if column.is_text else None
+    except pa.ArrowInvalid:
+        return None
+
+
+def _finite(array: pa.ChunkedArray) -> NDArray[np.float64]:
+    values = array.to_numpy()
+    return np.where(np.isfinite(values), values, np.nan)
+
+
+def _value(parts: re.Match[str] | None, preferred: str) -> float:
+    if not parts or not (marks := _marks(parts["digits"])):
+        return math.nan
+    point = "." if (preferred if preferred in marks else marks[0]) == "point" else ","
+    number = float(re.sub(rf"[^\d{point}]", "", parts["digits"]).replace(",", ".") + (parts["exponent"] or ""))
+    negative = parts["open"] or "-" in parts["sign"] + parts["late_sign"] + parts["trailing"]
+    return math.nan if math.isinf(number) else -number if negative else number

@@ -1,0 +1,196 @@
+"""Finding the asking price among a feed's price columns, and whether it is the total or per unit."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from hci.errors import InputError
+from hci.intake.cells import Cells
+from hci.intake.matching import find, twin_problems
+from hci.intake.money import split_currency
+from hci.intake.numbers import Numbers
+from hci.intake.spelling import header_words
+from hci.markets.market import Market
+
+Floats = NDArray[np.float64]
+CLOSE = 0.02
+FAR = 0.10
+"""A total this far from the price per unit times the unit is a mistake, and not a rounding or a cash discount."""
+
+
+@dataclass(frozen=True, eq=False)
+class Prices:
+    total: Floats
+    position: int
+    basis: str
+    currency: str | None
+    cell_currencies: pd.Categorical | None
+    contradicted: NDArray[np.bool_]
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class PriceColumns:
+    name: str
+    headers: Sequence[str]
+    cells: Cells
+    market: Market
+    numbers: Callable[[int], Numbers]
+    units: Floats | None
+
+    def filled(self, spellings: Sequence[str]) -> list[int]:
+        return [position for position in find(self.headers, spellings) if self.cells.columns[position].sample]
+
+    def priced(self, spellings: Sequence[str]) -> list[int]:
+        """A column of zeros, or a yes-or-no "Sold", holds no prices."""
+        found = self.filled(spellings)
+        return [
+            position for position in found if (self.numbers(position).values > 1).any() or self._fractional(position)
+        ]
+
+    def _fractional(self, position: int) -> bool:
+        return bool((self.numbers(position).values % 1 > 0).any())
+
+    def discounts(self) -> Floats | None:
+        """Each row's share off the list price, whether written as a fraction or a percentage, with either sign."""
+        for position in self.filled(self.market.price.discount):
+            sizes = np.abs(self.numbers(position).values)
+            if (sizes > 0).any() and np.median(sizes[sizes > 0]) <= 100:
+                percent = np.median(sizes[sizes > 0]) >= 1 or "%" in self.cells.columns[position].sample[0]
+                signed = self.numbers(position).values
+                shares = signed * (1 if (signed > 0).sum() >= (signed < 0).sum() else -1) / (100 if percent else 1)
+                return np.where(shares < 1, shares, np.nan)  # the whole price off is a missing price
+        return None
+
+
+def read_prices(
+    columns: PriceColumns, chosen: int | None, price_is: str | None, hint: tuple[str, str] | None
+) -> Prices | None:
+    """`hint` is a header and what it was said to hold when the baseline was trained. None if there is no price column."""
+    spelt, unit = columns.market.price, columns.market.unit
+    totals, bare, per_unit = (columns.priced(names) for names in (spelt.total, spelt.either, spelt.per_unit))
+    ranked = [*totals, *bare, *per_unit] or columns.filled([*spelt.total, *spelt.either, *spelt.per_unit])
+    if chosen is None and not ranked:
+        return None
+    if price_is == "per-unit" and unit is None:
+        raise InputError(
+            f"--price-is per-unit needs a unit, and the {columns.market.name} market has none. Leave it out."
+        )
+    position = ranked[0] if chosen is None else chosen
+    if chosen is None and (
+        twins := twin_problems(columns.name, columns.headers, columns.cells.columns, ranked, "price")
+    ):
+        raise InputError(twins[0])
+    header, numbers = columns.headers[position], columns.numbers(position)
+    values = _with_reductions(columns, numbers.values) if chosen is None and position in bare else numbers.values
+    described = f"'{header}'" + (", or the reduced price where there is one," if values is not numbers.values else "")
+    currency = split_currency(header)[1]
+    no_row = np.zeros(len(values), bool)
+    if unit is None or columns.units is None:
+        return Prices(values, position, f"{described} is the total", currency, numbers.currencies, no_row)
+
+    rivals = [p for p in per_unit if p != position and _same_currency(currency, split_currency(columns.headers[p])[1])]
+    shown = "total" if position in totals else "per-unit" if position in per_unit else None
+    shown = shown or _shown_by_other_columns(columns, values, rivals)
+    if chosen is None and price_is and shown not in (None, price_is) and position in bare:
+        raise InputError(
+            f"{columns.name}: its other columns show that '{header}' is {shown}, not {price_is}. "
+            f"Leave --price-is out, or insist by adding --column 'price={header}'."
+        )
+    basis = (price_is if chosen is not None else None) or shown or price_is or _unsettled(columns, header, hint)
+    if basis == "per-unit":
+        said = f"{described} is per {unit}, and is multiplied by it"
+        return Prices(values * columns.units, position, said, currency, numbers.currencies, no_row)
+    if not rivals or chosen is not None:
+        return Prices(values, position, f"{described} is the total", currency, numbers.currencies, no_row)
+    return _cross_checked(columns, position, described, values, rivals)
+
+
+def _same_currency(one: str | None, other: str | None) -> bool:
+    return one is None or other is None or one == other
+
+
+def _with_reductions(columns: PriceColumns, values: Floats) -> Floats:
+    """A retailer's sale price is what it asks, where it has one."""
+    for position in columns.priced(columns.market.price.reduced):
+        reduced = columns.numbers(position).values
+        if _typical_gap(reduced, values) < np.log(2):
+            return np.where(reduced > 0, reduced, values)
+    return values
+
+
+def _gaps(one: Floats, other: Floats) -> Floats:
+    with np.errstate(all="ignore"):
+        return np.where((one > 0) & (other > 0), np.abs(np.log(one / other)), np.nan)
+
+
+def _typical_gap(one: Floats, other: Floats) -> float:
+    gaps = _gaps(one, other)
+    gaps = gaps[~np.isnan(gaps)]
+    return float(np.median(gaps)) if len(gaps) else np.inf
+
+
+def _shown_by_other_columns(columns: PriceColumns, values: Floats, per_unit: list[int]) -> str | None:
+    assert columns.units is not None
+    references = [columns.numbers(position).values for position in per_unit]
+    if (discounts := columns.discounts()) is not None:
+        references += [
+            columns.numbers(p).values * (1 - discounts) for p in columns.priced(columns.market.price.list_price)
+        ]
+    telling = np.abs(columns.units - 1) > CLOSE  # at one unit the two readings are the same
+    for position, reference in enumerate(references):
+        as_total = _typical_gap(values[telling], (reference * columns.units)[telling])
+        as_per_unit = _typical_gap(values[telling], reference[telling])
+        # A list price may itself be a total, so matching it unscaled proves nothing unless the header says per unit.
+        if min(as_total, as_per_unit) < FAR and as_total != as_per_unit:
+            if as_total < as_per_unit or position < len(per_unit) or _list_is_per_unit(columns):
+                return "total" if as_total < as_per_unit else "per-unit"
+    return None
+
+
+def _list_is_per_unit(columns: PriceColumns) -> bool:
+    """Price lists are grids of round figures, which a total never is."""
+    listed = columns.numbers(columns.priced(columns.market.price.list_price)[0]).values
+    return bool(np.mean(listed[listed > 0] % 50 == 0) > 0.95)
+
+
+def _unsettled(columns: PriceColumns, header: str, hint: tuple[str, str] | None) -> str:
+    if hint and find([header], [hint[0]]):
+        return hint[1]
+    for other in columns.headers:
+        words = " ".join(header_words(other))
+        if any(re.search(sign, words, re.IGNORECASE) for sign in columns.market.price.trade_signs):
+            raise InputError(
+                f"{columns.name}: is '{header}' the total or the price per {columns.market.unit}? The column '{other}' "
+                "marks a trade feed, where it is usually the second. Pass --price-is per-unit or --price-is total."
+            )
+    return "total"
+
+
+def _cross_checked(columns: PriceColumns, position: int, described: str, totals: Floats, rivals: list[int]) -> Prices:
+    assert columns.units is not None
+    implied = {rival: columns.numbers(rival).values * columns.units for rival in rivals}
+    rival = min(rivals, key=lambda rival: _typical_gap(totals, implied[rival])) if len(rivals) > 1 else rivals[0]
+    header, other, unit = columns.headers[position], columns.headers[rival], columns.market.unit
+    gaps = _gaps(totals, implied[rival])
+    contradicted = gaps > FAR
+    if contradicted.sum() > np.isfinite(gaps).sum() / 2:
+        raise InputError(
+            f"{columns.name}: '{header}' is not '{other}' times the {unit} in most rows. "
+            f"Say which is the asking price, as in --column 'price={header}' --price-is total."
+        )
+    loose = int(((gaps > CLOSE) & ~contradicted).sum())
+    warning = f"{columns.name}: in {loose:,} rows '{header}' is over {CLOSE:.0%} from '{other}' times the {unit}; it was kept."
+    return Prices(
+        np.where(np.isnan(totals), implied[rival], totals),
+        position,
+        f"{described} is the total, checked against '{other}'",
+        split_currency(header)[1] or split_currency(other)[1],
+        columns.numbers(position).currencies,
+        contradicted,
+        (warning,) if loose else (),
+    )

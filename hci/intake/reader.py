@@ -1,0 +1,119 @@
+"""The one reader behind every command."""
+
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+import numpy as np
+
+from hci.errors import InputError, did_you_mean
+from hci.intake import matching
+from hci.intake.attributes import with_attributes
+from hci.intake.cells import Sheet
+from hci.intake.cleaning import Cleaning, Demands
+from hci.intake.currency import in_one_currency
+from hci.intake.files import Located, locate, locate_one
+from hci.intake.options import Input, Inputs, ReadOptions
+from hci.intake.sheets import open_sheet
+from hci.intake.table import CleanTable
+from hci.markets.market import BUILT_IN, Market, load_market
+
+
+def read(source: Input, **reading: Any) -> CleanTable:
+    """Read one file or DataFrame as `hci check` does. The keywords are those of `ReadOptions`."""
+    options = ReadOptions(**reading)
+    table = read_table(locate_one(source), options)
+    return in_one_currency([table], options.currency, options.rates)[0] if options.currency else table
+
+
+def read_tables(
+    sources: Inputs, options: ReadOptions, *, needs: Sequence[str] = (), one_currency: bool = True
+) -> list[CleanTable]:
+    """Read every file, and report the problems of all of them at once. `needs` are fields that must have a column."""
+    tables, problems = [], []
+    for found in locate_snapshots(sources, options):
+        try:
+            tables.append(read_table(found, options, Demands(needs)))
+        except InputError as error:
+            problems.append(str(error))
+    if problems:
+        raise InputError("\n".join(dict.fromkeys(problems)))
+    if len(markets := {table.market.name: table.name for table in tables}) > 1:
+        kinds = ", and ".join(f"{name} reads as {market}" for market, name in markets.items())
+        raise InputError(f"{kinds}. Give files of one kind, or name it with --market.")
+    if one_currency:
+        tables = in_one_currency(tables, options.currency, options.rates)
+    if not any(len(table.rows) for table in tables):
+        raise InputError("\n".join(nothing_left(table) for table in tables))
+    return tables
+
+
+def locate_snapshots(sources: Inputs, options: ReadOptions) -> list[Located]:
+    found = locate(sources)
+    if options.date is not None and len(found) > 1:
+        raise InputError(
+            "--date dates a single file. For several, put each one's date in its name, as in 2020-04-02.csv."
+        )
+    return found
+
+
+def nothing_left(table: CleanTable) -> str:
+    reasons = "".join(f"\n  {group}" for group in table.source().left_out)
+    return f"{table.name}: no row can be used. `hci check` shows how it was read. Left out:{reasons}"
+
+
+def read_table(found: Located, options: ReadOptions, demands: Demands | None = None) -> CleanTable:
+    return clean(*open_in_market(found, options), options, demands or Demands())
+
+
+def open_in_market(found: Located, options: ReadOptions) -> tuple[Sheet, Market]:
+    markets = [load_market(market) for market in (BUILT_IN if options.market is None else [options.market])]
+    known = matching.recogniser([*options.columns.values(), *(s for m in markets for s in matching.all_spellings(m))])
+    sheet = open_sheet(found, encoding=options.encoding, sheet=options.sheet, known=known)
+    market = max(markets, key=lambda market: _fit(sheet, market, options))
+    for option, names in (
+        ("--without", options.without),
+        ("--means", [key.partition(":")[0] for key in options.means]),
+    ):
+        if stray := next((name for name in names if name not in market.names), None):
+            raise InputError(
+                f"{option}: the {market.name} market has no field '{stray}'.{did_you_mean(stray, market.names)}"
+            )
+    if options.attributes is not None:
+        items = open_sheet(options.attributes, encoding=options.encoding, known=known)
+        named = [options.columns["id"]] if "id" in options.columns else []
+        sheet = with_attributes(sheet, items, [*named, *matching.spellings(market, "id")])
+    return sheet, market
+
+
+def _fit(sheet: Sheet, market: Market, options: ReadOptions) -> tuple[int, bool]:
+    """A lone field such as "size" proves little, so a market that requires fields needs two of its own."""
+    found = sum(
+        name in options.columns or bool(matching.find(sheet.headers, matching.spellings(market, name)))
+        for name in market.fields
+    )
+    demanding = any(map(market.requires, market.fields))
+    return (found if found > 1 or not demanding else 0), not demanding
+
+
+def clean(sheet: Sheet, market: Market, options: ReadOptions, demands: Demands) -> CleanTable:
+    if strays := [name for name in demands.fields if name not in market.names]:
+        raise InputError(f"The {market.name} market has no field '{strays[0]}'. It has: {', '.join(market.names)}.")
+    with ThreadPoolExecutor(1) as background:
+        sha256 = background.submit(sheet.sha256)
+        table = Cleaning(sheet, market, options, demands).table(sha256.result())
+    return _without_repeats(table) if market.rows == "listings" and demands.priced and "id" in table.rows else table
+
+
+def _without_repeats(table: CleanTable) -> CleanTable:
+    """One item listed twice. Dealers reuse each other's stock numbers, so the id alone does not show it."""
+    from hci.hashing import hash_text
+
+    hashes = hash_text(table.rows["id"])
+    ordered = np.sort(hashes)
+    shared = ordered[1:][ordered[1:] == ordered[:-1]]
+    if not len(shared):
+        return table
+    repeats = np.isin(hashes, shared) & table.rows["id"].notna().to_numpy()
+    repeats[repeats] = table.rows[repeats].duplicated().to_numpy()
+    return table.leave_out(repeats, "that repeat an earlier row", "id")
