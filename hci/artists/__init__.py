@@ -1,0 +1,1 @@
+"""Indices built from artists: the Artist Price index and the Hammer Score."""

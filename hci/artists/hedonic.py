@@ -1,0 +1,84 @@
+"""What a lot's medium, size, period and condition add to its log price, learnt from earlier sales alone."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from scipy import linalg, sparse
+
+from hci.markets.market import Market
+
+NOT_OF_THE_WORK = ("artist", "sector", "house")
+LEAST_LOTS = 5
+MOST_LEVELS = 1_000
+RIDGE = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Characteristics:
+    categories: dict[str, NDArray[np.int64]]
+    """A code for each lot, from 0. Not stated is a level like any other."""
+    numbers: dict[str, NDArray[np.float64]]
+
+    @property
+    def names(self) -> list[str]:
+        return [*self.categories, *self.numbers]
+
+
+def characteristics(lots: pd.DataFrame, market: Market) -> Characteristics:
+    """The market's features that the lots have, and the decade in which each work was made."""
+    categories, numbers = {}, {}
+    for name in market.features:
+        if name not in lots or name in (*NOT_OF_THE_WORK, "created"):
+            continue
+        if market.fields[name].kind != "number":
+            categories[name] = pd.factorize(lots[name])[0] + 1
+        else:
+            numbers[name] = (np.log(lots[name].where(lots[name] > 0)) if market.fields[name].log else lots[name]).values
+    if "created" in lots:
+        decade = lots["created"].astype("str").str.extract(r"(?<!\d)(1\d\d|20\d)\d(?!\d)", expand=False)
+        categories["decade"] = pd.factorize(decade)[0] + 1
+    return Characteristics(categories, numbers)
+
+
+def lot_effects(
+    traits: Characteristics, artist: NDArray[np.int64], year: NDArray[np.int64], log_price: NDArray[np.float64]
+) -> NDArray[np.float64]:
+    """The effect of every lot's characteristics, fitted to the first `len(log_price)` lots.
+
+    The fit is a ridge regression with an effect for each artist and year, so that neither is mistaken for a medium.
+    """
+    known = len(log_price)
+    columns = [_dummies(codes, known) for codes in traits.categories.values()]
+    columns += [_scaled(values, known) for values in traits.numbers.values()]
+    if not columns:
+        return np.zeros(len(artist))
+    described = sparse.hstack(columns, format="csr")
+    design = sparse.hstack([described[:known], _one_hot(year[:known] - year[0])], format="csr")
+    artists = _one_hot(artist[:known])
+    sums = artists.T @ design
+    means = sparse.diags_array(1 / np.maximum(artists.sum(axis=0), 1)) @ sums
+    # The normal equations with each artist's mean taken out, so that no artist needs a column.
+    gram = (design.T @ design - sums.T @ means).toarray()
+    moment = design.T @ log_price - means.T @ (artists.T @ log_price)
+    coefficients = linalg.solve(gram + RIDGE * np.eye(len(gram)), moment, assume_a="pos")
+    return np.asarray(described @ coefficients[: described.shape[1]])
+
+
+def _one_hot(codes: NDArray[np.int64]) -> sparse.csr_array:
+    return sparse.csr_array((np.ones(len(codes)), codes, np.arange(len(codes) + 1)))
+
+
+def _dummies(codes: NDArray[np.int64], known: int) -> sparse.csr_array:
+    """A column for each level that the known lots hold often enough. Any other level has no effect."""
+    return _one_hot(codes)[:, np.flatnonzero(np.bincount(codes[:known]) >= max(LEAST_LOTS, known / MOST_LEVELS))]
+
+
+def _scaled(values: NDArray[np.float64], known: int) -> sparse.csr_array:
+    """Two columns: the number, standardised over the known lots, and whether it is missing."""
+    seen = values[:known][np.isfinite(values[:known])]
+    if len(seen) < LEAST_LOTS or np.ptp(seen) == 0:
+        return sparse.csr_array((len(values), 0))
+    missing = ~np.isfinite(values)
+    return sparse.csr_array(np.column_stack([np.where(missing, 0, (values - seen.mean()) / seen.std()), missing]))

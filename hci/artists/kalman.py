@@ -1,0 +1,96 @@
+"""A filter for the price levels of segments and their artists, each a random walk seen through noisy sales.
+
+Variances are in units of one lot's. A cell is one member's sales in one month.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+from numpy.typing import NDArray
+
+USUAL_DRIFT = 0.004
+"""A month's variance where levels move 13% a year and lots scatter by 60%."""
+DRIFTS = USUAL_DRIFT * 4.0 ** np.arange(-3, 8)
+
+
+class Cells(NamedTuple):
+    """Oldest first."""
+
+    month: NDArray[np.int64]
+    member: NDArray[np.int64]
+    lots: NDArray[np.int64]
+    mean: NDArray[np.float64]
+    """Of the lots' log prices."""
+
+
+class Filtered(NamedTuple):
+    segment: NDArray[np.float64]
+    """Each segment's level (columns) at the end of each month (rows)."""
+    own: NDArray[np.float64]
+    """For each cell, its member's level above the segment's at the end of that month."""
+    surprises: int
+    squares: float
+    log_determinant: float
+    """What the likelihood needs."""
+
+
+@njit(cache=True)
+def filter_levels(
+    cells: Cells, segment_of: NDArray[np.int64], months: int, segment_drift: float, own_drift: float
+) -> Filtered:
+    """Estimate the levels in months 0 to `months - 1`, each from that month's sales and earlier ones."""
+    segments, members = segment_of.max() + 1, len(segment_of)
+    level, doubt, open_ = np.zeros(segments), np.zeros(segments), np.zeros(segments, np.bool_)
+    own, own_doubt, last_sale = np.zeros(members), np.zeros(members), np.full(members, -1)
+    levels, owns = np.zeros((months, segments)), np.zeros(len(cells.month))
+    surprises, squares, log_determinant = 0, 0.0, 0.0
+    starts = np.searchsorted(cells.month, np.arange(months + 1))
+    for month in range(months):
+        # What known members' prices have in common moves their segment.
+        precision, pull = np.zeros(segments), np.zeros(segments)
+        for cell in range(starts[month], starts[month + 1]):
+            member = cells.member[cell]
+            if last_sale[member] >= 0:
+                own_doubt[member] += own_drift * (month - last_sale[member])
+                variance = own_doubt[member] + 1 / cells.lots[cell]
+                surprise = cells.mean[cell] - level[segment_of[member]] - own[member]
+                precision[segment_of[member]] += 1 / variance
+                pull[segment_of[member]] += surprise / variance
+                surprises += 1
+                squares += surprise**2 / variance
+                log_determinant += np.log(variance)
+        doubt += segment_drift * open_
+        log_determinant += np.log1p(doubt * precision).sum()
+        doubt /= 1 + doubt * precision
+        level += doubt * pull
+        squares -= (doubt * pull**2).sum()
+        levels[month] = level
+        # The rest moves the member. A first sale only sets its level, so entering moves nothing.
+        for cell in range(starts[month], starts[month + 1]):
+            member = cells.member[cell]
+            noise = 1 / cells.lots[cell]
+            gain = own_doubt[member] / (own_doubt[member] + noise) if last_sale[member] >= 0 else 1.0
+            own[member] += gain * (cells.mean[cell] - level[segment_of[member]] - own[member])
+            own_doubt[member], last_sale[member], open_[segment_of[member]] = gain * noise, month, True
+            owns[cell] = own[member]
+    return Filtered(levels, owns, surprises, squares, log_determinant)
+
+
+def likeliest_drifts(cells: Cells, segment_of: NDArray[np.int64], months: int, scatter: float) -> tuple[float, float]:
+    """The segments' and the members' monthly variances that best predicted the sales of the first `months`.
+
+    `scatter` is the sum of squares of those months' lots around their cells' means.
+    """
+    repeats = int((cells.lots[cells.month < months] - 1).sum())
+
+    def misfit(segment_drift: float, own_drift: float) -> float:
+        found = filter_levels(cells, segment_of, months, segment_drift, own_drift)
+        count = found.surprises + repeats
+        variance = max((found.squares + scatter) / max(count, 1), 1e-12)
+        unusual = (np.log(np.array([segment_drift, own_drift]) / USUAL_DRIFT) ** 2).sum() / 2  # decides on few sales
+        return float(count * np.log(variance) + found.log_determinant + unusual)
+
+    segment = min(DRIFTS, key=lambda drift: misfit(drift, USUAL_DRIFT))
+    own = min(DRIFTS, key=lambda drift: misfit(segment, drift))
+    return min(DRIFTS, key=lambda drift: misfit(drift, own)), own

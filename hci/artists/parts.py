@@ -1,0 +1,128 @@
+"""The measurements behind the five factors, each from what was known at a month's end."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from hci.artists.facts import Facts
+from hci.artists.levels import Levels
+from hci.artists.panel import Floats, Panel, Positions
+
+WINDOW = 24
+TREND_DOUBT = 4.0
+"""Twelve lots spread over the window keep half their trend."""
+BETA_DOUBT = 0.05
+"""After two years in which the market moved 16%, a beta is half way from 1 to its estimate."""
+BETA_YEARS = 5
+HALF_LIFE = 120
+
+
+class Recent:
+    """The lots of the window that ends with `month`."""
+
+    def __init__(self, panel: Panel, month: int) -> None:
+        self.panel, self.month, self.lots = panel, month, panel.window(month, WINDOW)
+        self.price = panel.price[self.lots]
+
+    def mean(self, values: Floats) -> Floats:
+        return self.panel.mean(self.lots, values)
+
+    def field(self, name: str) -> pd.Series:
+        lots = self.panel.sales.lots
+        return lots[name].iloc[self.lots] if name in lots else pd.Series(np.full(len(self.price), np.nan))
+
+
+@dataclass(frozen=True, eq=False)
+class Gauge:
+    panel: Panel
+    facts: Facts
+    high_value: float
+
+    def measure(self, levels: Levels, members: Positions, month: int) -> dict[str, Floats]:
+        """Each part's value for `members`; NaN where it is not at hand."""
+        recent = Recent(self.panel, month)
+        parts = {
+            "trend": trend(recent, levels),
+            **self._rarity(month),
+            **self._liquidity(recent),
+            **self._institutional(recent),
+        }
+        return {
+            **{name: values[members] for name, values in parts.items()},
+            "excess_return": excess_return(levels, members, month),
+        }
+
+    def _fact(self, kind: str, month: int) -> Floats:
+        return self.facts.latest(kind, month)[self.panel.artist_of]
+
+    def _rarity(self, month: int) -> dict[str, Floats]:
+        artist_of, known = self.panel.artist_of, self._fact("known_works", month)
+        held = _first(self._fact("institutional_works", month), self.facts.total("acquisitions", month)[artist_of])
+        catalogued = self._fact("catalogued_works", month)
+        # Works circulate whatever the segment. Records shorter than five years are scaled up, or all would look rare.
+        covered = min(60, month - self.panel.sales.first + 1)
+        lots = np.bincount(artist_of, self.panel.sold(month, covered))[artist_of] * 60 / covered
+        return {
+            "catalogue": _first(self._fact("catalogue_completeness", month), np.minimum(catalogued / known, 1)),
+            "held": _first(self._fact("institutional_share", month), np.minimum(held / known, 1)),
+            "circulation": lots / known,
+        }
+
+    def _liquidity(self, recent: Recent) -> dict[str, Floats]:
+        panel, month, unsold = self.panel, recent.month, np.isnan(recent.price)
+        days = recent.field("days_to_sale").where(recent.price >= self.high_value)
+        # Records that list no unsold lot say nothing of sell-through.
+        lists_unsold = np.isin(panel.segment_of, panel.segment_of[panel.member[recent.lots][unsold]])
+        return {
+            "lots_a_year": panel.sold(month, 12).astype(np.float64),
+            "bidders": _first(recent.mean(recent.field("bidders").to_numpy()), self._fact("bidders", month)),
+            "days_to_sale": _first(recent.mean(days.to_numpy()), self._fact("days_to_sale", month)),
+            "sell_through": np.where(lists_unsold, recent.mean(1.0 - unsold), np.nan),
+        }
+
+    def _institutional(self, recent: Recent) -> dict[str, Floats]:
+        month, artist_of, guarantee = recent.month, self.panel.artist_of, recent.field("guarantee")
+        guaranteed = np.select([guarantee == "yes", guarantee == "no"], [1.0, 0.0], np.nan)
+        return {
+            "acquisitions": self.facts.total("acquisitions", month, HALF_LIFE)[artist_of],
+            "retrospectives": self.facts.total("retrospectives", month, HALF_LIFE)[artist_of],
+            "guarantees": _first(recent.mean(guaranteed), self._fact("guarantee_share", month)),
+            "gallery_tier": self._fact("gallery_tier", month),
+        }
+
+
+def trend(recent: Recent, levels: Levels) -> Floats:
+    """The yearly slope of each member's residuals, shrunk toward none. It takes sales in two different months."""
+    panel, lots, residual = recent.panel, recent.lots, levels.residual[recent.lots]
+    months = np.where(np.isnan(residual), np.nan, panel.month[lots] - recent.month)
+    years = (months - recent.mean(months)[panel.member[lots]]) / 12
+    spread = panel.tally(lots, years**2)[0]
+    return np.where(spread > 0, panel.tally(lots, years * residual)[0] / (spread + TREND_DOUBT), np.nan)
+
+
+def excess_return(levels: Levels, members: Positions, month: int) -> Floats:
+    """The last 12 months' log return, less beta times the market's. Beta comes from the five years before."""
+    ends = month - 12 * np.arange(BETA_YEARS + 2)
+    marks = np.array([levels.at(members, end) for end in ends])
+    cells = np.array([levels.model.latest_cell(members, end) for end in ends])
+    # A year without a sale shows nothing of an artist.
+    returns = np.where(cells[:-1] != cells[1:], marks[:-1] - marks[1:], np.nan)
+    seen = ~np.isnan(returns)
+    market = np.nansum(returns, axis=1, keepdims=True) / np.maximum(seen.sum(axis=1, keepdims=True), 1)
+    beta = (np.nansum((returns * market)[1:], axis=0) + BETA_DOUBT) / ((seen * market**2)[1:].sum(axis=0) + BETA_DOUBT)
+    return np.asarray(returns[0] - beta * market[0])
+
+
+def following_return(panel: Panel, levels: Levels, members: Positions, month: int) -> Floats:
+    """How far the next 12 months' prices lay above each member's level at `month`, against the segment.
+
+    It starts from the filtered level, not from last year's prices, whose noise is in velocity and momentum too and
+    would make both seem to predict a fall.
+    """
+    lots = panel.window(month + 12, 12)
+    return panel.mean(lots, levels.residual[lots])[members] - levels.own_at(members, month)
+
+
+def _first(best: Floats, otherwise: Floats) -> Floats:
+    return np.where(np.isnan(best), otherwise, best)
