@@ -1,5 +1,186 @@
+"""The indices by regression: `hci sets`, `repeat-sales`, `time-dummy` and `sector`."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
 import typer
+from typer import Option
+
+import hci
+from hci.cli.auction_options import Premiums
+from hci.cli.delivery import Delivery, deliver
+from hci.cli.options import Files, Level, PeriodName, Reading, with_groups
+
+Period = Annotated[
+    PeriodName | None, Option(help="Split rows by date. Default: years; a file of listings is a snapshot.")
+]
+Base = Annotated[str | None, Option(metavar="PERIOD", help="The period that is 100, or 1000 for listings.")]
+Artists = Annotated[list[str] | None, Option("--artist", metavar="NAME", help="Keep only this artist. Repeatable.")]
+By = Annotated[str | None, Option(metavar="FIELD", help="Add a sub-index for each value of a field, or each class.")]
+Errors = Annotated[
+    Literal["classical", "robust", "clustered"] | None,
+    Option(help="The standard errors, clustered by set or id. The default suits the weights and the data."),
+]
+SetBy = Annotated[str | None, Option(metavar="FIELD,...", help="The fields that the items of a set share.")]
+SizeBand = Annotated[float, Option(metavar="RATIO", help="The largest area in a set over the smallest.")]
+
+
+def _commas(text: str | None) -> list[str] | None:
+    return None if text is None else [part.strip() for part in text.split(",") if part.strip()]
+
+
+@with_groups
+def sets(
+    files: Files,
+    auction: Premiums,
+    reading: Reading,
+    delivery: Delivery,
+    period: Period = None,
+    base: Base = None,
+    set_by: SetBy = None,
+    size_band: SizeBand = 1.5,
+    artists: Artists = None,
+    only_sets: Annotated[
+        list[str] | None, Option("--set", metavar="NAME", help="Keep only this set. Repeatable.")
+    ] = None,
+    by: By = None,
+    weights: Annotated[
+        Literal["equal", "cap", "artist"] | None,
+        Option(help="Count each lot equally (the default), by its price, or so that artists count equally."),
+    ] = None,
+    collection: Annotated[
+        Path | None, Option(metavar="FILE", help="Your own weights: columns artist and weight.")
+    ] = None,
+    carry: Annotated[
+        int | None,
+        Option(
+            metavar="PERIODS", help="Average the artists' own indices, carrying each for up to this long, such as 12."
+        ),
+    ] = None,
+    method: Annotated[
+        Literal["corrected", "paper"], Option(help="`paper` follows artnet's recipe as printed.")
+    ] = "corrected",
+    errors: Errors = None,
+    max_scatter: Annotated[
+        float, Option(metavar="FACTOR", help="Flag a set whose prices typically stray by more.")
+    ] = 2.0,
+    drop_scattered: Annotated[bool, Option("--drop-scattered", help="Leave the flagged sets out.")] = False,
+    write_sets: Annotated[
+        Path | None, Option(metavar="FILE", help="Save each row's set, to correct and read back.")
+    ] = None,
+    level: Level = 0.95,
+) -> None:
+    """Index by comparing each price with others of its comparable set.
+
+    A set is the `set` column; or works with the same artist, title, medium and size; or stones with the same grades
+    and carat band; or the sales of one id.
+    """
+    series = hci.sets(
+        files,
+        period=period,
+        base=base,
+        set_by=_commas(set_by),
+        size_band=size_band,
+        artists=artists,
+        only_sets=only_sets,
+        by=by,
+        weights=weights,
+        collection=collection,
+        carry=carry,
+        method=method,
+        errors=errors,
+        max_scatter=max_scatter,
+        drop_scattered=drop_scattered,
+        write_sets=write_sets,
+        level=level,
+        **auction.keywords(),
+        **reading.keywords(),
+    )
+    deliver(series, delivery)
+
+
+@with_groups
+def repeat_sales(
+    files: Files,
+    auction: Premiums,
+    reading: Reading,
+    delivery: Delivery,
+    period: Period = None,
+    base: Base = None,
+    artists: Artists = None,
+    by: By = None,
+    weights: Annotated[
+        Literal["equal", "case-shiller"], Option(help="Case-Shiller weights count a pair for less the longer it spans.")
+    ] = "equal",
+    errors: Errors = None,
+    level: Level = 0.95,
+) -> None:
+    """Index by the changes between consecutive prices of the same id."""
+    own = {"period": period, "base": base, "artists": artists, "by": by, "errors": errors, "level": level}
+    deliver(hci.repeat_sales(files, weights=weights, **own, **auction.keywords(), **reading.keywords()), delivery)
+
+
+@with_groups
+def time_dummy(
+    files: Files,
+    auction: Premiums,
+    reading: Reading,
+    delivery: Delivery,
+    period: Period = None,
+    base: Base = None,
+    artists: Artists = None,
+    by: By = None,
+    errors: Errors = None,
+    level: Level = 0.95,
+) -> None:
+    """Index by one regression of log price on characteristics and periods."""
+    own = {"period": period, "base": base, "artists": artists, "by": by, "errors": errors, "level": level}
+    deliver(hci.time_dummy(files, **own, **auction.keywords(), **reading.keywords()), delivery)
+
+
+@with_groups
+def sector(
+    files: Files,
+    auction: Premiums,
+    reading: Reading,
+    delivery: Delivery,
+    sector: Annotated[str | None, Option(metavar="NAME", help="Keep this sector. Default: the files are one.")] = None,
+    top: Annotated[int, Option(metavar="N", help="How many artists stand for the sector each year.")] = 50,
+    period: Annotated[Literal["month", "quarter", "year"], Option(help="Split rows by their date.")] = "year",
+    base: Annotated[str | None, Option(metavar="PERIOD", help="Start the index here, at 100.")] = None,
+    set_by: SetBy = None,
+    size_band: SizeBand = 1.5,
+    weights: Annotated[
+        Literal["equal", "cap", "artist"],
+        Option(help="Count each lot equally, by its price, or so that artists count equally."),
+    ] = "artist",
+    prints: Annotated[
+        str | None,
+        Option(metavar="WORD,...", help="Your own words for the media that are prints, which are not ranked."),
+    ] = None,
+    level: Level = 0.95,
+) -> None:
+    """Index each year's leading artists, chained every January.
+
+    See who they are with --show constituents.
+    """
+    series = hci.sector(
+        files,
+        sector=sector,
+        top=top,
+        period=period,
+        base=base,
+        set_by=_commas(set_by),
+        size_band=size_band,
+        weights=weights,
+        prints=_commas(prints),
+        level=level,
+        **auction.keywords(),
+        **reading.keywords(),
+    )
+    deliver(series, delivery)
 
 
 def register(app: typer.Typer) -> None:
-    pass
+    for command in (sets, repeat_sales, time_dummy, sector):
+        app.command()(command)

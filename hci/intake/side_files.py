@@ -19,6 +19,7 @@ class SideFile:
     name: str
     cells: pd.DataFrame
     """Text, indexed by line number."""
+    decimal: str | None
 
     @property
     def headers(self) -> list[str]:
@@ -37,7 +38,7 @@ class SideFile:
     def numbers(self, column: str, blank: Sequence[str] = ()) -> pd.Series:
         """A column of numbers. Only the cells in `blank` may hold none."""
         text = self.text(column)
-        numbers = pd.Series(parse_numbers(text, where=f"{self.name}, column {column}"), index=text.index)
+        numbers = pd.Series(parse_numbers(text, where=f"{self.name}, column {column}", decimal=self.decimal), index=text.index)
         self.refuse(numbers.isna() & ~text.str.upper().isin(blank), f"{column} is no number")
         return numbers
 
@@ -55,4 +56,5 @@ class SideFile:
 def read_side_file(source: Input, what: str, known: Sequence[str]) -> SideFile:
     """`what` names a DataFrame in messages."""
     name = f"{what} table" if isinstance(source, pd.DataFrame) else os.path.basename(source)
-    return SideFile(name, open_sheet(source, known=tuple(known)).frame())
+    sheet = open_sheet(source, known=known)
+    return SideFile(name, sheet.frame(), sheet.decimal)

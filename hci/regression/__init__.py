@@ -1,0 +1,1 @@
+"""Indices by regression: comparable sets, repeat sales, the time dummy, and sectors of artists."""

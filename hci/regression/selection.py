@@ -1,0 +1,46 @@
+"""Narrowing a sample to the artists or sets that the user names."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from hci.errors import InputError, did_you_mean
+from hci.intake.options import Input
+from hci.intake.side_files import read_side_file
+from hci.intake.spelling import key
+from hci.regression.sample import Sample
+
+
+def as_list(names: str | Sequence[str] | None) -> list[str]:
+    return [names] if isinstance(names, str) else [str(name) for name in names or ()]
+
+
+def only(sample: Sample, field: str, names: Sequence[str], option: str) -> Sample:
+    """Keep the rows whose `field` is among `names`, however they are spelt. With no names, keep all."""
+    if not names:
+        return sample
+    if field not in sample.rows:
+        sample.require(field, option)
+    present = {key(value): value for value in sample.rows[field].dropna().unique()}
+    for name in names:
+        if key(name) not in present:
+            hint = did_you_mean(name, present.values()) or " Check its spelling."
+            raise InputError(f"{sample.name}: has no sales of the {field} {name!r}, which {option} names.{hint}")
+    wanted = set(map(key, names))
+    chosen = sample.rows[field].isin([value for value in sample.rows[field].cat.categories if key(value) in wanted])
+    return sample.leave_out(~chosen.to_numpy(), f"not chosen by {option}").trimmed()
+
+
+def read_collection(collection: Mapping[str, float] | Input) -> dict[str, float]:
+    """Each artist's weight, from a mapping or from a table of `artist` and `weight`."""
+    if isinstance(collection, Mapping):
+        collection = pd.DataFrame({"artist": list(collection), "weight": list(collection.values())})
+    file = read_side_file(collection, "the collection", known=("artist", "weight"))
+    file.require("artist", "weight")
+    artists, weights = file.text("artist"), file.numbers("weight")
+    file.refuse(artists.map(key).duplicated(), "this artist is named twice")
+    file.refuse(~np.isfinite(weights) | (weights < 0), "a weight must be 0 or more")
+    if not (weights > 0).any():
+        raise InputError(f"{file.name}: no artist has a weight above 0. Give at least one.")
+    return {artist: float(weight) for artist, weight in zip(artists, weights, strict=True) if weight > 0}
