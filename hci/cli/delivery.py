@@ -1,16 +1,17 @@
 """What every index command does with its result: print it, save it, publish it, track it."""
 
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 from typer import Option
 
 from hci.cli import terminal
 from hci.cli.options import Format, NoTrack
-from hci.errors import check_choice
+from hci.errors import InputError, check_choice
 
 if TYPE_CHECKING:
     from hci.series.index_series import IndexSeries
@@ -27,12 +28,28 @@ class Delivery:
     publish: Annotated[str | None, Option(metavar="NAME", help="Append the values to this series in the ledger.")] = (
         None
     )
+    revise: Annotated[
+        Literal["new-interval", "old-interval", "never"] | None,
+        Option(help="Revise a published value that differs by more than this interval. Default: new-interval."),
+    ] = None
+    force: Annotated[
+        str | None, Option(metavar="REASON", help="Revise every published value that differs, for this reason.")
+    ] = None
+
+    def __post_init__(self) -> None:
+        if self.publish is None and (self.revise or self.force is not None):
+            raise InputError("--revise and --force are for publishing. Add --publish NAME.")
+        if self.revise and self.force is not None:
+            raise InputError("--force revises whatever differs. Give it or --revise, not both.")
 
 
-def deliver(series: "IndexSeries", delivery: Delivery) -> None:
+def present(series: "IndexSeries", delivery: Delivery) -> None:
+    """Print the series, and save it if asked."""
     from hci.writing import write_csv
 
     details = [name for name in series.tables if not name.startswith("_")]
+    if delivery.show and not details:
+        raise InputError("This series has no detail tables. Leave out --show.")
     if delivery.show:
         check_choice("--show", delivery.show, details)
     terminal.account(series.sources)
@@ -42,11 +59,26 @@ def deliver(series: "IndexSeries", delivery: Delivery) -> None:
         terminal.say(f"More with --show: {', '.join(details)}.")
     if delivery.out:
         write_csv(series.to_frame(), delivery.out, decimals=8)
+
+
+def deliver(series: "IndexSeries", delivery: Delivery) -> None:
+    present(series, delivery)
+    if delivery.publish is not None:
+        _publish(series, delivery.publish, delivery)
     if not delivery.no_track:
         with tracking_may_fail():
             from hci.tracking.runs import track_series
 
             terminal.say(f"Tracked in MLflow as run {track_series(series, delivery.publish)}. See it with `hci ui`.")
+
+
+def _publish(series: "IndexSeries", name: str, delivery: Delivery) -> None:
+    from hci.series.ledger import Ledger
+
+    sys.stdout.flush()
+    receipt = Ledger().publish(name, series, revise=delivery.revise or "new-interval", force=delivery.force)
+    terminal.say(receipt.summary)
+    terminal.remark(receipt.notes, receipt.warnings)
 
 
 @contextmanager

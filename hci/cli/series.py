@@ -1,0 +1,146 @@
+"""`hci series`: the ledger, and what is done to any series."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+from typer import Argument, Option
+
+import hci
+from hci.cli import terminal
+from hci.cli.delivery import Delivery, deliver, present
+from hci.cli.options import Format, Period, with_groups
+from hci.cli.series_options import Name, Series, SeriesReading, SeveralSeries
+from hci.errors import InputError
+
+
+def list_series(format: Format = "table") -> None:
+    """List the published series."""
+    ledger = hci.Ledger()
+    terminal.show(listed := ledger.list(), format)
+    if listed.empty:
+        terminal.say(f"Nothing is published in {ledger.path}. Add --publish NAME to an index command.")
+
+
+def show(
+    name: Name,
+    as_of: Annotated[
+        str | None, Option(metavar="DATE", help="The series as it stood at the end of this day, or at a time. UTC.")
+    ] = None,
+    format: Format = "table",
+    out: Annotated[Path | None, Option(metavar="FILE", help="Also save the index as CSV.")] = None,
+    show: Annotated[
+        str | None, Option(metavar="TABLE", help="Print a detail table, such as revisions, in place of the index.")
+    ] = None,
+) -> None:
+    """Print a published series."""
+    present(hci.Ledger().read(name, as_of=as_of), Delivery(format, out, show))
+
+
+def log(name: Name, format: Format = "table") -> None:
+    """Print every value ever published under a name, with its time, data hash, baseline and version."""
+    records = hci.Ledger().log(name)
+    if format == "table":
+        records["recorded"] = records["recorded"].str[:19]
+        records["sha256"] = records["sha256"].str.replace(r"(\w{12})\w+", r"\1", regex=True)
+    terminal.show(records, format)
+
+
+def verify(
+    name: Name,
+    files: Annotated[
+        list[Path] | None, Argument(metavar="[FILE...]", help="The data files or their folder, if they have moved.")
+    ] = None,
+    only: Annotated[str | None, Option(metavar="PERIOD", help="Check this period alone.")] = None,
+    baseline: Annotated[str | None, Option(metavar="DIR", help="The baseline, if it has moved.")] = None,
+    format: Format = "table",
+) -> None:
+    """Make the published values again from their files. Exits with 1 unless all are confirmed."""
+    from hci.series.ledger.verification import CONFIRMED
+
+    checked = hci.Ledger().verify(name, only=only, files=files or (), baseline=baseline)
+    terminal.show(checked, format, decimals=4)
+    confirmed = int((checked["result"] == CONFIRMED).sum())
+    terminal.say(f"{confirmed:,} of {len(checked):,} periods are confirmed.")
+    raise typer.Exit(int(confirmed < len(checked)))
+
+
+@with_groups
+def link(
+    name: Name,
+    new: Annotated[str, Argument(metavar="NEW", help="The series under the new definition: a name, or an index CSV.")],
+    reading: SeriesReading,
+    at: Annotated[str | None, Option(metavar="PERIOD", help="Join here. Default: NAME's last value.")] = None,
+    reason: Annotated[str, Option(metavar="TEXT", help="Why the definition changed, for readers.")] = "",
+    format: Format = "table",
+) -> None:
+    """Move a published series to a new baseline or new weights, with no jump.
+
+    Publish the new definition under another name first, including NAME's last period. After the link, publish the new
+    definition under NAME: its values are scaled to the old series.
+    """
+    ledger = hci.Ledger()
+    present(ledger.link(name, new if new in ledger else reading.read(new), at=at, reason=reason), Delivery(format))
+
+
+@with_groups
+def rebase(
+    series: Series,
+    reading: SeriesReading,
+    delivery: Delivery,
+    base: Annotated[
+        str | None, Option(metavar="PERIOD", help="A period, or a longer one to average. Default: the first.")
+    ] = None,
+    value: Annotated[float, Option(help="The base's new value.")] = 100.0,
+) -> None:
+    """Scale a series so that one period is 100."""
+    deliver(hci.rebase(reading.read(series), base=base, value=value), delivery)
+
+
+@with_groups
+def resample(
+    series: Series,
+    period: Period,
+    reading: SeriesReading,
+    delivery: Delivery,
+    how: Annotated[Literal["mean", "last"], Option(help="Which value stands for a period.")] = "mean",
+) -> None:
+    """Turn a series into one of longer periods."""
+    deliver(hci.resample(reading.read(series), period=period, how=how), delivery)
+
+
+@with_groups
+def smooth(
+    series: Series,
+    reading: SeriesReading,
+    delivery: Delivery,
+    window: Annotated[int | None, Option(help="Average this many values. Default: 3.")] = None,
+    alpha: Annotated[float | None, Option(help="Smooth exponentially instead: 1 is not at all.")] = None,
+) -> None:
+    """Smooth a series, without looking ahead."""
+    deliver(hci.smooth(reading.read(series), window=window, alpha=alpha), delivery)
+
+
+@with_groups
+def combine(
+    series: SeveralSeries,
+    reading: SeriesReading,
+    delivery: Delivery,
+    weights: Annotated[
+        str | None, Option(metavar="W,W,...", help="Each one's share at the start, such as 60,40. Default: equal.")
+    ] = None,
+) -> None:
+    """Combine series into the index of a collection that holds them all."""
+    try:
+        shares = None if weights is None else [float(weight) for weight in weights.split(",")]
+    except ValueError:
+        raise InputError(f"--weights takes a number for each series, such as 60,40, not '{weights}'.") from None
+    deliver(hci.combine([reading.read(source) for source in series], weights=shares), delivery)
+
+
+def register(app: typer.Typer) -> None:
+    group = typer.Typer(no_args_is_help=True, rich_markup_mode=None)
+    group.command("list")(list_series)
+    for command in (show, log, verify, link, rebase, resample, smooth, combine):
+        group.command()(command)
+    app.add_typer(group, name="series", help="The published series in the ledger, and what is done to any series.")

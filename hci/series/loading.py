@@ -1,0 +1,160 @@
+"""A series from wherever it is: the ledger, an index that hci wrote, or a file from outside."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from hci import periods
+from hci.errors import InputError, check_choice, check_level, did_you_mean
+from hci.intake.dates import parse_dates
+from hci.intake.numbers import parse_numbers
+from hci.intake.options import Input, ReadOptions
+from hci.intake.sheets import open_sheet
+from hci.intake.spelling import key
+from hci.series import timeline
+from hci.series.index_series import COLUMNS, OK, WHOLE, IndexSeries
+from hci.series.ledger import Ledger
+from hci.series.revisions import HEADLINE
+from hci.series.values import unstacked
+
+SeriesInput = IndexSeries | Input
+_HEADERS = {
+    "period": ("period", "date", "observation date", "time period", "day", "week", "month", "quarter", "year", "time"),
+    "index": ("index", "adj close", "adjusted close", "close", "close/last", "value", "obs value", "level", "price"),
+    **{column: (column,) for column in [*COLUMNS[2:], "group"]},
+}
+_NO_VALUE = {"", "na", "nan", "nd", "null", "none"}
+"""Comparison keys, so "." and "-" are the empty one."""
+
+
+def read_series(
+    source: SeriesInput,
+    *,
+    name: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    dates: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    level: float = 0.95,
+) -> IndexSeries:
+    """A published series by its name, or a file or DataFrame with a column of periods and one of values.
+
+    `columns` maps `period` and `index` to headers that are not found by themselves. `level` is that of a file's bounds.
+    """
+    check_level(level)
+    options = ReadOptions(columns=columns or {}, dates=dates, decimal=decimal, encoding=encoding, sheet=sheet)
+    for field in options.columns:
+        check_choice("--column", field, _HEADERS)
+    if isinstance(source, IndexSeries):
+        series = source
+    elif isinstance(source, str) and source in Ledger():
+        series = Ledger().read(source)
+    elif isinstance(source, pd.DataFrame) or Path(source).exists():
+        series = _from_table(source, options, level)
+    else:
+        hint = did_you_mean(str(source), Ledger().list()["name"]) or " `hci series list` shows the published ones."
+        raise InputError(f"{source}: is neither a file nor a series in the ledger.{hint}")
+    return replace(series, name=name) if name else series
+
+
+def _from_table(source: Input, options: ReadOptions, level: float) -> IndexSeries:
+    where, name = ("the table", "") if isinstance(source, pd.DataFrame) else (os.fspath(source), Path(source).stem)
+    known = (*options.columns.values(), *(header for headers in _HEADERS.values() for header in headers))
+    cells = open_sheet(source, encoding=options.encoding, sheet=options.sheet, known=known).frame()
+    if cells.empty:
+        raise InputError(f"{where}: has no rows. A series needs a column of dates and one of values.")
+    found = _find_columns(cells, options.columns, where)
+    ours = {key(found["period"]), key(found["index"])} == {"period", "index"}
+    values = pd.DataFrame({"period": _labels(cells[found["period"]], where, options.dates, ours)})
+    for column in ("index", "lower", "upper", "n"):
+        values[column] = _numbers(cells[found[column]], where, options.decimal) if column in found else np.nan
+    if values["index"].isna().all():
+        raise InputError(
+            f"{where}: the column '{found['index']}' has no values. Choose another with --column index=HEADER."
+        )
+    stated = cells[found["status"]] if ours and "status" in found else pd.Series("", cells.index)
+    values["status"] = stated.mask(stated == "", np.where(values["index"].isna(), "no value", OK))
+    values["group"] = _groups(cells[found["group"]], where) if ours and "group" in found else HEADLINE
+    values = values.drop_duplicates()
+    if (twice := values.duplicated(["group", "period"])).any():
+        raise InputError(
+            f"{where}, line {twice.idxmax()}: {values['period'][twice].iloc[0]} has a second, different value. "
+            "A series has one row for each period: keep one."
+        )
+    rows, groups = unstacked(values.sort_values("group", key=lambda group: group != HEADLINE, kind="stable"))
+    notes = () if ours else (f"{where}: the values are those under '{found['index']}'.",)
+    return IndexSeries(rows, "read_series", level, name, groups, notes=notes)
+
+
+def _find_columns(cells: pd.DataFrame, chosen: Mapping[str, str], where: str) -> dict[str, str]:
+    headers = {key(str(header)): str(header) for header in cells}
+    found = {}
+    for field, spellings in _HEADERS.items():
+        # One --column serves every series of a command, so a file without that header is read as usual...
+        wanted = [key(header) for header in (*([chosen[field]] if field in chosen else []), *spellings)]
+        if header := next((headers[spelling] for spelling in wanted if spelling in headers), None):
+            found[field] = header
+    found.setdefault("period", str(cells.columns[0]))
+    rest = [header for header in headers.values() if header not in found.values() and (cells[header] != "").any()]
+    if "index" not in found and len(rest) == 1:
+        found["index"] = rest[0]
+    # ...unless it offers a choice, where the header is more likely misspelt.
+    missed = "index" in chosen and key(chosen["index"]) not in headers and len(rest) > 1
+    if "index" not in found or (missed and key(found["index"]) != "index"):
+        raise InputError(
+            f"{where}: cannot tell which column holds the values, among {', '.join(headers.values())}. "
+            "Name it with --column index=HEADER."
+        )
+    return found
+
+
+def _labels(text: pd.Series, where: str, order: str | None, ours: bool) -> pd.Series:
+    """Period labels. Only an index of our own may have ones that are no dates: its snapshots' names."""
+    parsed = [periods.parse_label(cell) for cell in text]
+    if all(parsed):
+        labels = pd.Series([periods.label(number, period) for period, number in filter(None, parsed)], text.index)
+    else:
+        days = parse_dates(text, where=f"{where}, column {text.name}", order=order)
+        if ours and np.isnat(days).any() and (text != "").all():
+            return text
+        _refuse(
+            text, np.isnat(days), where, "is no date. Mend that line, or name the dates with --column period=HEADER"
+        )
+        labels = pd.Series(days.astype("datetime64[D]").astype(str), text.index)
+    return labels if ours or not timeline.are_days(labels) else _as_whole_periods(labels)
+
+
+def _as_whole_periods(labels: pd.Series) -> pd.Series:
+    """Statistics offices date a month's, quarter's or year's value by its first or last day."""
+    days = pd.DatetimeIndex(labels)
+    period = timeline.frequency(labels.unique())
+    if period in ("day", "week") or not (days.is_month_start.all() or days.is_month_end.all()):
+        return labels
+    longer = pd.Series([periods.label(number, period) for number in timeline.containing(labels, period)], labels.index)
+    return longer if longer.nunique() == labels.nunique() else labels
+
+
+def _numbers(text: pd.Series, where: str, decimal: str | None) -> np.ndarray:
+    numbers = parse_numbers(text, where=f"{where}, column {text.name}", decimal=decimal)
+    _refuse(
+        text, ~np.isfinite(numbers) & ~text.map(key).isin(_NO_VALUE), where, "is no number. Mend it, or empty the cell"
+    )
+    return numbers
+
+
+def _groups(text: pd.Series, where: str) -> pd.Series:
+    if not (text == WHOLE).any() and text.nunique() > 1:
+        raise InputError(
+            f"{where}: has sub-indices but no group '{WHOLE}'. Keep the whole index's rows, or one group's."
+        )
+    return text.mask((text == WHOLE) | (text.nunique() == 1), HEADLINE)
+
+
+def _refuse(text: pd.Series, faulty: np.ndarray | pd.Series, where: str, cause: str) -> None:
+    if len(bad := text[np.asarray(faulty)]):
+        raise InputError(f"{where}, line {bad.index[0]}: '{bad.iloc[0]}' under {text.name} {cause}.")
