@@ -40,6 +40,7 @@ def simulate_market(
     noise: float = 0.4,
     unsold: float = 0.0,
     driver: str | None = None,
+    drift: float = 0.1,
 ) -> SimulatedMarket:
     """`lots_a_year` is a typical artist's, `noise` the spread of a lot's log price, and `unsold` a share of lots."""
     rng = np.random.default_rng(seed)
@@ -48,7 +49,7 @@ def simulate_market(
     traits = dict(zip(("liquidity", "rarity", "institutional"), rng.normal(size=(3, artists)), strict=True))
     sector = np.arange(artists) % len(SECTORS)
     market = np.cumsum(rng.normal(0.003, 0.02, (len(months), 1)) + rng.normal(0, 0.01, (len(months), 2)), axis=0)
-    levels = rng.normal(10, 1, artists) + market[:, sector] + _own_levels(rng, len(months), traits, driver)
+    levels = rng.normal(10, 1, artists) + market[:, sector] + _own_levels(rng, len(months), traits, driver, drift)
 
     rates = lots_a_year * np.exp(0.5 * traits["liquidity"])
     artist = np.repeat(np.arange(artists), rng.poisson(rates * years))
@@ -93,13 +94,13 @@ def simulate_market(
 
 
 def _own_levels(
-    rng: np.random.Generator, months: int, traits: dict[str, NDArray[np.float64]], driver: str | None
+    rng: np.random.Generator, months: int, traits: dict[str, NDArray[np.float64]], driver: str | None, drift: float
 ) -> NDArray[np.float64]:
-    """Each artist's random walk, which drifts by 10% a year for each standard deviation of the driver."""
+    """Each artist's random walk, which drifts by `drift` a year for each standard deviation of the driver."""
     levels = np.zeros((24 + months, len(traits["liquidity"])))
     for month in range(24, len(levels)):
         past = levels[month - 24 : month]
         signals = {**traits, "momentum": past[-1] - past[-13], "velocity": (np.arange(24) - 11.5) @ past}
         signal = signals[driver] - signals[driver].mean() if driver else np.zeros(1)
-        levels[month] = past[-1] + rng.normal(0, 0.03, past.shape[1]) + 0.1 / 12 * signal / (signal.std() or 1)
+        levels[month] = past[-1] + rng.normal(0, 0.03, past.shape[1]) + drift / 12 * signal / (signal.std() or 1)
     return levels[24:]

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from hci.artists.levels import Levels
 from hci.artists.panel import Floats, Positions
 from hci.artists.parts import WINDOW
 from hci.artists.sales import BASE_VALUE, THIN, month_label
@@ -13,20 +14,33 @@ STALE = f"no sale in {WINDOW} months"
 
 
 class Basket:
+    """Works in logs, because the mean of noisy plain returns drifts upward."""
+
     def __init__(self) -> None:
         self.members: Positions = np.array([], np.int64)
-        self.shares: Floats = np.array([])
-        self.log_value = 0.0
         self.rows: list[dict[str, Any]] = []
+        self._holdings: list[tuple[int, Positions, Floats]] = []
+        """Since the last link: each one's first month, members and shares."""
+        self._linked = self._log_value = 0.0
 
-    def earn(self, log_returns: Floats) -> None:
-        """Take a month's returns of all members. Logs, because the mean of noisy plain returns drifts upward."""
-        self.log_value += self.shares @ log_returns[self.members]
+    def revalue(self, levels: Levels, month: int) -> None:
+        """Measure afresh from the last link, so that a refit mends the year's errors before they are chained."""
+        ends = [*(start for start, _, _ in self._holdings), month][1:]
+        self._log_value = self._linked + sum(
+            shares @ (levels.at(members, end) - levels.at(members, start))
+            for (start, members, shares), end in zip(self._holdings, ends, strict=True)
+        )
 
-    def rebalance(self, members: Positions, scores: Floats) -> None:
+    def link(self, month: int) -> None:
+        """Fix this month's value as the one that later months are measured from."""
+        self._linked = self._log_value
+        self._holdings = [(month, members, shares) for _, members, shares in self._holdings[-1:]]
+
+    def rebalance(self, month: int, members: Positions, scores: Floats) -> None:
         """With nobody to choose, keep the old artists: their next sale links the index across the gap."""
         if len(members):
-            self.members, self.shares = members, scores / scores.sum()
+            self.members = members
+            self._holdings.append((month, members, scores / scores.sum()))
 
     def record(self, month: int, active: Positions, sales: int) -> None:
         """Add the month's row. `active` is every member's lots in the window, and `sales` the segment's this month."""
@@ -40,7 +54,7 @@ class Basket:
         self.rows.append(
             {
                 "period": month_label(month),
-                "index": np.nan if reasons[STALE] else BASE_VALUE * np.exp(self.log_value),
+                "index": np.nan if reasons[STALE] else BASE_VALUE * np.exp(self._log_value),
                 "lower": np.nan,
                 "upper": np.nan,
                 "n": len(self.members),

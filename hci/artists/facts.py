@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -143,7 +143,7 @@ def _values(file: SideFile, kind: str, header: str) -> pd.Series:
         tiers = text.str.lower().str.replace(r"^tier\s*|[.,]0+$", "", regex=True).map(TIERS).astype(float)
         file.refuse(tiers.isna() & ~text.str.upper().isin(BLANK), "gallery_tier is not one of I, II, III and IV")
         return tiers
-    values = SideFile(file.name, text.str.rstrip("% ").to_frame()).numbers(header, BLANK)
+    values = replace(file, cells=text.str.rstrip("% ").to_frame()).numbers(header, BLANK)
     file.refuse(values < 0, f"{header} is below zero")
     if kind in SHARES:
         values = values / np.where(text.str.endswith("%"), 100, 1)

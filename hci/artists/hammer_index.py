@@ -13,7 +13,7 @@ from hci.artists.hammer_scores import score_table
 from hci.artists.panel import Floats, Panel, Positions
 from hci.artists.parts import WINDOW
 from hci.artists.sales import BASE_VALUE, LEADING, month_label
-from hci.artists.scoring import HIGH_VALUE, Scorer, Scores, closes
+from hci.artists.scoring import HIGH_VALUE, REFIT, Scorer, Scores, closes
 from hci.artists.sums import highest
 from hci.artists.weights import Weights
 from hci.errors import InputError, check_at_least
@@ -88,10 +88,11 @@ class _Book:
         self.weights: list[pd.DataFrame] = []
 
     def advance(self, scores: Scores) -> None:
-        month, levels, everyone = scores.month, scores.levels, np.arange(len(self.panel.artist_of))
-        returns = levels.at(everyone, month) - levels.at(everyone, month - 1)
+        month = scores.month
         for basket in (self.whole, *self.segments):
-            basket.earn(returns)
+            basket.revalue(scores.levels, month)
+            if closes(month, REFIT):
+                basket.link(month)
         self.past_year.append((scores.members, scores.score))
         if closes(month, 3) or month == self.panel.sales.last:
             self.histories.append(_dated(month, score_table(self.panel, scores).set_index(scores.members)))
@@ -99,7 +100,7 @@ class _Book:
             weights = pd.DataFrame(scores.weights, self.panel.segments.rename("segment"), FACTORS)
             self.weights.append(_dated(month, weights.assign(pairs=scores.pairs).dropna().reset_index()))
         if closes(month, 6):
-            self._rebalance(self.histories[-1].dropna(subset="score"))
+            self._rebalance(month, self.histories[-1].dropna(subset="score"))
         self.record(month)
 
     def record(self, month: int) -> None:
@@ -108,7 +109,7 @@ class _Book:
         for basket, own in zip((self.whole, *self.segments), (sales.sum(), *sales), strict=True):
             basket.record(month, active, own)
 
-    def _rebalance(self, scored: pd.DataFrame) -> None:
+    def _rebalance(self, month: int, scored: pd.DataFrame) -> None:
         if scored.empty:
             return
         everyone, members = len(self.panel.artist_of), scored.index.to_numpy()
@@ -119,9 +120,9 @@ class _Book:
         # Rounded, so that artists whose records are alike tie, and tie the same way on every machine.
         picks = [highest(trailing.round(9), segment == own, self.top) for own in range(len(self.segments))]
         for basket, picked in zip(self.segments, picks, strict=True):
-            basket.rebalance(members[picked], trailing[picked])
+            basket.rebalance(month, members[picked], trailing[picked])
         chosen = np.concatenate(picks)
-        self.whole.rebalance(members[chosen], trailing[chosen])
+        self.whole.rebalance(month, members[chosen], trailing[chosen])
         table = scored.iloc[chosen].drop(columns="rests_on")
         table.insert(3, "weight", trailing[chosen] / np.bincount(segment[chosen], trailing[chosen])[segment[chosen]])
         table.insert(4, "trailing_score", trailing[chosen])

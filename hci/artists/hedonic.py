@@ -1,5 +1,6 @@
 """What a lot's medium, size, period and condition add to its log price, learnt from earlier sales alone."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,18 +8,19 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy import linalg, sparse
 
+from hci.intake.spelling import key
 from hci.markets.market import Market
 
 NOT_OF_THE_WORK = ("artist", "sector", "house")
-LEAST_LOTS = 5
+LEAST_LOTS = 3
 MOST_LEVELS = 1_000
 RIDGE = 1.0
 
 
 @dataclass(frozen=True, eq=False)
 class Characteristics:
-    categories: dict[str, NDArray[np.int64]]
-    """A code for each lot, from 0. Not stated is a level like any other."""
+    categories: dict[str, sparse.csr_array]
+    """A row for each lot, marking its value and each word in it."""
     numbers: dict[str, NDArray[np.float64]]
 
     @property
@@ -33,12 +35,12 @@ def characteristics(lots: pd.DataFrame, market: Market) -> Characteristics:
         if name not in lots or name in (*NOT_OF_THE_WORK, "created"):
             continue
         if market.fields[name].kind != "number":
-            categories[name] = pd.factorize(lots[name])[0] + 1
+            categories[name] = _marks(lots[name])
         else:
             numbers[name] = (np.log(lots[name].where(lots[name] > 0)) if market.fields[name].log else lots[name]).values
     if "created" in lots:
         decade = lots["created"].astype("str").str.extract(r"(?<!\d)(1\d\d|20\d)\d(?!\d)", expand=False)
-        categories["decade"] = pd.factorize(decade)[0] + 1
+        categories["decade"] = _marks(decade)
     return Characteristics(categories, numbers)
 
 
@@ -50,7 +52,7 @@ def lot_effects(
     The fit is a ridge regression with an effect for each artist and year, so that neither is mistaken for a medium.
     """
     known = len(log_price)
-    columns = [_dummies(codes, known) for codes in traits.categories.values()]
+    columns = [_common(marks, known) for marks in traits.categories.values()]
     columns += [_scaled(values, known) for values in traits.numbers.values()]
     if not columns:
         return np.zeros(len(artist))
@@ -70,9 +72,22 @@ def _one_hot(codes: NDArray[np.int64]) -> sparse.csr_array:
     return sparse.csr_array((np.ones(len(codes)), codes, np.arange(len(codes) + 1)))
 
 
-def _dummies(codes: NDArray[np.int64], known: int) -> sparse.csr_array:
-    """A column for each level that the known lots hold often enough. Any other level has no effect."""
-    return _one_hot(codes)[:, np.flatnonzero(np.bincount(codes[:known]) >= max(LEAST_LOTS, known / MOST_LEVELS))]
+def _marks(column: pd.Series) -> sparse.csr_array:
+    """Catalogues describe media freely. Its words let a new "colour lithograph, signed" be known for a print."""
+    codes, values = pd.factorize(column, use_na_sentinel=False)
+    terms = pd.Series([_terms(value) for value in values]).explode()
+    return sparse.csr_array((np.ones(len(terms)), (terms.index, pd.factorize(terms)[0])))[codes]
+
+
+def _terms(value: object) -> list[str]:
+    if pd.isna(value):
+        return ["not stated"]
+    return sorted({key(str(value)), *map(key, re.findall(r"\w{3,}", str(value)))})
+
+
+def _common(marks: sparse.csr_array, known: int) -> sparse.csr_array:
+    """The columns that the known lots hold often enough. The others have no effect."""
+    return marks[:, np.flatnonzero(marks[:known].sum(axis=0) >= max(LEAST_LOTS, known / MOST_LEVELS))]
 
 
 def _scaled(values: NDArray[np.float64], known: int) -> sparse.csr_array:

@@ -15,6 +15,8 @@ from hci.intake.options import Inputs
 from hci.series.index_series import OK, IndexSeries
 from hci.series.smoothing import exponential
 
+COVERAGE_CHANGE = 1.25
+NOTABLE_POINTS = 10
 NO_INTERVAL = "The index is a sum over every sale in the files, not an estimate from a sample, so it has no interval."
 
 
@@ -118,7 +120,7 @@ def _statuses(sums: pd.DataFrame, window: int, core: bool) -> np.ndarray:
 
 
 def _account(sums: pd.DataFrame, points: float) -> tuple[list[str], list[str]]:
-    """A note of what moved the index since its base, and a warning where that was not mostly prices."""
+    """A note of what moved the index since its base, and a warning where it was much the artists covered."""
     if len(sums) < 2:
         return [], []
     moves = sums.iloc[1:] * points
@@ -127,10 +129,12 @@ def _account(sums: pd.DataFrame, points: float) -> tuple[list[str], list[str]]:
         f"Since the base, prices moved the index by {prices.sum():+,.1f} points, entries by "
         f"{moves['entries'].sum():+,.1f} and exits by {moves['exits'].sum():+,.1f}."
     )
-    if abs(turnover.sum()) <= abs(prices.sum()) and turnover.abs().sum() <= prices.abs().sum():
+    artists = sums["artists"].iloc[[0, -1]]
+    coverage_changed = artists.max() > COVERAGE_CHANGE * artists.min()
+    if not coverage_changed and abs(turnover.sum()) <= max(abs(prices.sum()), NOTABLE_POINTS):
         return [note], []
     return [note], [
-        "artists entering and leaving moved the index more than prices did (it had "
-        f"{sums['artists'].iloc[0]:,} artists at the base, and has {sums['artists'].iloc[-1]:,}). Read it as the "
-        "size of the market covered, not as a return; --show moves splits each month."
+        f"the index had {artists.iloc[0]:,} artists at its base and has {artists.iloc[-1]:,}, and their entries and "
+        f"exits moved it by {turnover.sum():+,.1f} points. Read it as the size of the market covered, not as a "
+        "return; --show moves splits each month."
     ]

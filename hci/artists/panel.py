@@ -58,7 +58,15 @@ def arrange(sales: Sales) -> Panel:
         names = lots["sector"].astype("str").fillna("not stated").replace(WHOLE, f"{WHOLE} (segment)")
         segments = pd.Index(sorted(names.unique(), key=key))
         segment = segments.get_indexer(names)
-    pairs, member = np.unique(segment * artists + lots["artist"].to_numpy(), return_inverse=True)
+    # Ties go to the earlier member, so the order must not hang on which spelling of a name is the commonest so far.
+    by_key = np.argsort(sales.artists.map(key).to_numpy(), kind="stable")
+    pairs, member = np.unique(segment * artists + np.argsort(by_key)[lots["artist"]], return_inverse=True)
     return Panel(
-        sales, segments, pairs % artists, pairs // artists, member, lots["month"].to_numpy(), lots["price"].to_numpy()
+        sales,
+        segments,
+        by_key[pairs % artists],
+        pairs // artists,
+        member,
+        lots["month"].to_numpy(),
+        lots["price"].to_numpy(),
     )

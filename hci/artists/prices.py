@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from hci.artists.sales import Sales, SalesOptions, month_label, parse_month, read_sales
-from hci.artists.windows import CORE, WEIGHTINGS, Window, frequency, moving_windows
+from hci.artists.windows import CORE, WEIGHTINGS, Window, frequency, moving_window
 from hci.errors import InputError, check_at_least, check_choice
 from hci.intake.options import Inputs
 from hci.periods import MAX_PERIODS
@@ -64,9 +64,10 @@ def least_lots(core: bool) -> int:
 
 def windows_of(sales: Sales, ends: Iterable[int], length: int, weighting: str) -> Iterator[Window]:
     artist, month, price = (sales.lots[name].to_numpy() for name in ("artist", "month", "price"))
-    return moving_windows(
-        artist, month, price, artists=len(sales.artists), ends=ends, length=length, weighting=weighting
-    )
+    for end in ends:
+        yield moving_window(
+            artist, month, price, artists=len(sales.artists), end=end, length=length, weighting=weighting
+        )
 
 
 def price_table(sales: Sales, window: Window, chosen: NDArray[np.intp]) -> pd.DataFrame:

@@ -15,7 +15,7 @@ from hci.intake.options import Input, Inputs, ReadOptions
 from hci.intake.spelling import key
 from hci.intake.stacking import stack
 from hci.intake.table import CleanTable, Source
-from hci.markets.market import Market
+from hci.markets.market import Market, load_market
 
 CURRENCY = "GBP"
 BASE_VALUE = 1000
@@ -61,7 +61,6 @@ class Sales:
     """Oldest first, and in the files' order within a day. `month` is an ordinal, `artist` a position in `artists`,
     and `price` is NaN for an unsold lot."""
     artists: pd.Index
-    """In the order of their spelling-free keys, so that ties break alike whatever else the files hold."""
     first: int
     last: int
     """The months of the first and last sales."""
@@ -115,9 +114,10 @@ def parse_month(option: str, text: str | None) -> int | None:
 
 def read_sales(sources: Inputs, options: SalesOptions, *, detailed: bool = False) -> Sales:
     """`detailed` keeps the unsold lots and every field; otherwise only the price, the artist and the house."""
+    reading = replace(options.reading, market=options.reading.market or "art")
     tables = read_lots(
         sources,
-        replace(options.reading, market=options.reading.market or "art"),
+        reading if detailed else _without_details(reading),
         basis="hammer",
         needs=("artist", "date", *(["house"] if options.houses else [])),
         default_currency=CURRENCY,
@@ -134,7 +134,8 @@ def read_sales(sources: Inputs, options: SalesOptions, *, detailed: bool = False
         raise InputError(f"{tables[0].name}: there are no sales to use. {cause}")
 
     lots = stack([*tables, *map(_unsold, tables)] if detailed else tables).drop(columns="source")
-    lots, artists = _ordered(lots if detailed else lots.filter(["date", "artist", "price", "house"]))
+    artists = lots["artist"].cat.categories
+    lots = _oldest_first(lots if detailed else lots.filter(["date", "artist", "price", "house"]))
     sold = lots["month"].to_numpy()[lots["price"].notna()]
     return Sales(
         lots,
@@ -149,17 +150,29 @@ def read_sales(sources: Inputs, options: SalesOptions, *, detailed: bool = False
     )
 
 
-def _ordered(lots: pd.DataFrame) -> tuple[pd.DataFrame, pd.Index]:
+def _without_details(reading: ReadOptions) -> ReadOptions:
+    """Leave unread the columns that bear on neither a lot's price nor whether it counts, which is much quicker."""
+    market = load_market(reading.market or "art")
+    used = {"artist", "house", *reading.columns, *(rule.field for rule in market.exclude)}
+    details = [
+        name
+        for name, field in market.fields.items()
+        if not (name in used or field.kind == "money" or market.requires(name))
+        and (field.minimum, field.below) == (None, None)
+    ]
+    if reading.attributes is None and "id" not in used:
+        details.append("id")
+    return replace(reading, without=[*reading.without, *details])
+
+
+def _oldest_first(lots: pd.DataFrame) -> pd.DataFrame:
+    periods.split(lots["date"].agg(["min", "max"]), "month")  # refuses too many months
     days = periods.ordinals(lots["date"], "day")
     calendar = np.arange(days.min(), days.max() + 1).astype("datetime64[D]")
-    periods.split(pd.Series(calendar[[0, -1]]), "month")  # refuses too many months
     days = (days - days.min()).astype(np.min_scalar_type(len(calendar)))  # small integers sort in linear time
-    order = np.argsort(days, kind="stable")
-    lots = lots.drop(columns="date").take(order).reset_index(drop=True)
-    names = lots["artist"].cat.categories
-    by_key = np.argsort(np.array([key(name) for name in names.tolist()], dtype=object), kind="stable")
-    artist = np.argsort(by_key)[lots["artist"].cat.codes]
-    return lots.assign(artist=artist, month=periods.ordinals(calendar, "month")[days[order]]), names[by_key]
+    lots = lots.drop(columns="date").reset_index(drop=True).take(np.argsort(days, kind="stable"))
+    month = np.repeat(periods.ordinals(calendar, "month"), np.bincount(days))
+    return lots.reset_index(drop=True).assign(artist=lots["artist"].array.codes.astype(np.uint32), month=month)
 
 
 def _unsold(table: CleanTable) -> CleanTable:

@@ -18,6 +18,7 @@ from hci.intake.options import Input, Inputs
 from hci.intake.spelling import key
 
 HIGH_VALUE = 500_000
+REFIT = 12
 FIRST_SCORE = 12
 """Months of records before anything is scored."""
 
@@ -77,7 +78,7 @@ class Scorer:
         weights = SegmentWeights(panel.segments.tolist(), self._fixed, self._heritage)
         awaiting: dict[int, tuple[Positions, Floats]] = {}
         for month in range(self.first, last + 1):
-            if month == self.first or closes(month, 12):
+            if month == self.first or closes(month, REFIT):
                 levels = self.model.fit(month)
             sold = panel.sold(month, WINDOW)
             members = np.flatnonzero(sold)
