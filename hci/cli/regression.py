@@ -21,6 +21,7 @@ Errors = Annotated[
     Literal["classical", "robust", "clustered"] | None,
     Option(help="The standard errors, clustered by set or id. The default suits the weights and the data."),
 ]
+Method = Annotated[Literal["corrected", "paper"], Option(help="`paper` follows artnet's recipe as printed.")]
 SetBy = Annotated[str | None, Option(metavar="FIELD,...", help="The fields that the items of a set share.")]
 SizeBand = Annotated[float, Option(metavar="RATIO", help="The largest area in a set over the smallest.")]
 
@@ -57,9 +58,7 @@ def sets(
             metavar="PERIODS", help="Average the artists' own indices, carrying each for up to this long, such as 12."
         ),
     ] = None,
-    method: Annotated[
-        Literal["corrected", "paper"], Option(help="`paper` follows artnet's recipe as printed.")
-    ] = "corrected",
+    method: Method = "corrected",
     errors: Errors = None,
     max_scatter: Annotated[
         float, Option(metavar="FACTOR", help="Flag a set whose prices typically stray by more.")
@@ -154,6 +153,7 @@ def sector(
         Literal["equal", "cap", "artist"],
         Option(help="Count each lot equally, by its price, or so that artists count equally."),
     ] = "artist",
+    method: Method = "corrected",
     prints: Annotated[
         str | None,
         Option(metavar="WORD,...", help="Your own words for the media that are prints, which are not ranked."),
@@ -173,6 +173,7 @@ def sector(
         set_by=_commas(set_by),
         size_band=size_band,
         weights=weights,
+        method=method,
         prints=_commas(prints),
         level=level,
         **auction.keywords(),

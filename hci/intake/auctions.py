@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from hci.errors import InputError, check_choice
 from hci.intake.currency import currencies, in_one_currency
+from hci.intake.money import split_currency
 from hci.intake.options import Input, Inputs, ReadOptions
 from hci.intake.premiums import Schedule, Tiers, is_percent, load_schedules
 from hci.intake.reader import read_tables
@@ -42,9 +43,8 @@ def read_lots(
     if flat_premium is not None and not is_percent(flat_premium):
         raise InputError(f"--flat-premium is a percentage, such as 25 for 25%, not {flat_premium:g}.")
     schedules = load_schedules(premiums)
-    # Premiums first: a schedule's steps are in the currency of the sale.
     tables = [
-        _on_basis(with_areas(table), basis, prices_are, schedules, flat_premium)
+        with_areas(_without_foreign_money(table))
         for table in read_tables(sources, options, needs=needs, one_currency=False)
     ]
     unstated = [table.name for table in tables if _is_auction(table) and not (prices_are or _stated_basis(table))]
@@ -57,7 +57,24 @@ def read_lots(
         others = f" and {len(unstated) - 1} more" if len(unstated) > 1 else ""
         note = f"{unstated[0]}{others}: prices are taken as {_WORDS[basis]}. If they are not, say so with --prices-are."
         tables[0] = replace(tables[0], notes=(*tables[0].notes, note))
+    # Premiums first: a schedule's steps are in the currency of the sale.
+    tables = [_on_basis(table, basis, prices_are, schedules, flat_premium) for table in tables]
     return in_one_currency(tables, options.currency or default_currency, options.rates)
+
+
+def _without_foreign_money(table: CleanTable) -> CleanTable:
+    """Beside "price_usd", a column such as "hammer" may still be in the currency of the sale, so it cannot be used."""
+    own = {name: split_currency(header)[1] for name, header in table.headers.items()}
+    if own.get("price") is None:
+        return table
+    foreign = [
+        name
+        for name, field in table.market.fields.items()
+        if field.kind == "money" and name in own and own[name] != own["price"] and (own[name] or "currency" in own)
+    ]
+    return replace(
+        table, rows=table.rows.drop(columns=foreign), unsold=table.unsold.drop(columns=foreign, errors="ignore")
+    )
 
 
 def _is_auction(table: CleanTable) -> bool:

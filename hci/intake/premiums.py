@@ -1,6 +1,7 @@
 """Buyer's premiums: marginal rates on the hammer price, by house, currency and date."""
 
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +12,6 @@ from hci.intake.options import Input
 from hci.intake.side_files import read_side_file
 from hci.intake.spelling import key
 
-SHIPPED = Path(__file__).with_name("premiums.csv")
 COLUMNS = ("house", "currency", "from", "to", "above", "percent")
 
 
@@ -62,7 +62,12 @@ class Schedule:
 
 def load_schedules(own: Input | None) -> list[Schedule]:
     """The user's schedules, then those that come with hci. The first that covers a lot is the one to use."""
-    return [*([] if own is None else _read_schedules(own)), *_read_schedules(SHIPPED)]
+    return [*([] if own is None else _read_schedules(own)), *_shipped()]
+
+
+@cache
+def _shipped() -> list[Schedule]:
+    return _read_schedules(Path(__file__).with_name("premiums.csv"))
 
 
 def _read_schedules(source: Input) -> list[Schedule]:

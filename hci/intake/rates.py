@@ -47,10 +47,13 @@ class Rates:
 
     def _history(self, source: str, target: str) -> pd.Series:
         """A quote of the pair itself comes first, then one through a third currency on the same day."""
-        others = sorted({code for pair in self.quotes for code in pair} - {source, target})
+        others = sorted(self._partners(source) & self._partners(target) - {source, target})
         routes = [self._quoted(source, target)]
         routes += [(self._quoted(source, via) * self._quoted(via, target)).dropna() for via in others]
         return _first_of(routes)
+
+    def _partners(self, currency: str) -> set[str]:
+        return {code for pair in self.quotes if currency in pair for code in pair}
 
     def _quoted(self, source: str, target: str) -> pd.Series:
         nothing = pd.Series([], index=pd.DatetimeIndex([]), dtype=float)

@@ -38,7 +38,9 @@ class SideFile:
     def numbers(self, column: str, blank: Sequence[str] = ()) -> pd.Series:
         """A column of numbers. Only the cells in `blank` may hold none."""
         text = self.text(column)
-        numbers = pd.Series(parse_numbers(text, where=f"{self.name}, column {column}", decimal=self.decimal), index=text.index)
+        numbers = pd.Series(
+            parse_numbers(text, where=f"{self.name}, column {column}", decimal=self.decimal), index=text.index
+        )
         self.refuse(numbers.isna() & ~text.str.upper().isin(blank), f"{column} is no number")
         return numbers
 

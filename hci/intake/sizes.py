@@ -10,7 +10,7 @@ from hci.intake.table import CleanTable
 
 _CENTIMETRES = {"mm": 0.1, "cm": 1.0, "m": 100.0, "in": 2.54, "inch": 2.54, "inches": 2.54, '"': 2.54}
 _UNIT = r'(?:mm|cm|inches|inch|in|m)(?![a-wyz])|"'
-_LENGTH = r"(?<![\d/.,])(\d+(?:[.,]\d+)?)(?:[ -](\d+)/([1-9]\d*))?"
+_LENGTH = r"(?<![\d/.,])(\d+(?:[.,]\d+)?)(?:[ -]+(\d+)/([1-9]\d*))?"
 _BY = rf"\s*(?:{_UNIT})?\.?\s*(?:x|\N{{MULTIPLICATION SIGN}}|by)\s*"
 _SIZE = re.compile(rf"{_LENGTH}{_BY}{_LENGTH}(?:{_BY}[\d.,/ ]+?)?\s*({_UNIT})")
 

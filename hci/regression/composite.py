@@ -7,7 +7,7 @@ import numpy as np
 from scipy import linalg
 
 from hci.regression.effects import Effects
-from hci.regression.least_squares import Codes, Floats
+from hci.regression.least_squares import Codes, Floats, Mask
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +34,7 @@ class _Standing:
     links: Codes
     lots: Codes
     """Behind each period's value, carried or not."""
+    carried: Mask
 
 
 def composite(
@@ -55,7 +56,14 @@ def composite(
         covariance += loadings @ member.covariance @ loadings.T
     # A level is the artists' changes since they joined, plus the levels at which they did.
     unwind = linalg.inv(np.eye(count) - inherited)
-    return Effects(unwind @ changes, variance * unwind @ covariance @ unwind.T, freedom, standing.links, standing.lots)
+    return Effects(
+        unwind @ changes,
+        variance * unwind @ covariance @ unwind.T,
+        freedom,
+        standing.links,
+        standing.lots,
+        standing.carried,
+    )
 
 
 def _standing(members: Sequence[Member], count: int, carry: int, paper: bool) -> _Standing:
@@ -75,4 +83,5 @@ def _standing(members: Sequence[Member], count: int, carry: int, paper: bool) ->
             since[:], chain = -1, int(period)
         since[present & (since < 0)] = period
         joined[:, period], links[period] = np.maximum(since, 0), chain
-    return _Standing(shares, latest, joined, links, lots.sum(axis=0))
+    carried = shares.any(axis=0) & ~(shares * (ages == 0)).any(axis=0)
+    return _Standing(shares, latest, joined, links, lots.sum(axis=0), carried)

@@ -12,6 +12,7 @@ from hci.series.index_series import OK
 
 NO_DATA = "no usable prices"
 UNLINKED = "not linked to the base"
+CARRIED = "carried forward"
 BEFORE_BASE = "before the base"
 NO_INTERVAL = "too few prices for an interval"
 _DECIMALS = 9  # the solver's rounding must not turn prices that did not move into 99.99999999999999
@@ -26,6 +27,8 @@ class Effects:
     freedom: int
     links: Codes
     counts: Codes
+    carried: Mask | None = None
+    """The periods whose value rests on earlier prices alone."""
 
     @classmethod
     def of(cls, fit: Fit, counts: Codes, errors: str, clusters: Codes | None = None) -> "Effects":
@@ -59,7 +62,10 @@ class Effects:
         change_errors[valued[1:]] = self.error(valued[:-1], valued[1:])
         logs = np.where(linked, self.values - self.values[base], np.nan)
         margins = margin(self.error(base, periods), self.freedom, level)
-        return index_rows(labels, base, scale, logs, margins, change_errors, self.counts)
+        rows = index_rows(labels, base, scale, logs, margins, change_errors, self.counts)
+        if self.carried is not None:
+            rows.loc[self.carried & linked, "status"] = CARRIED
+        return rows
 
 
 def margin(errors: Floats, freedom: Codes | int, level: float) -> Floats:

@@ -42,6 +42,8 @@ def default_fields(sample: Sample) -> list[str]:
 
 def in_sets(sample: Sample, fields: Sequence[str], size_band: float) -> Sample:
     """Give the rows a categorical `set`, named by what its rows share. It is NaN where a row can be in none."""
+    size = sample.market.unit or "area"
+    fields = [size if field == "size" and field not in sample.market.fields else field for field in fields]
     for field in fields:
         sample.require(field, "--set-by")
     parts = [comparable(sample, field, size_band) for field in fields]
@@ -72,6 +74,9 @@ def comparable(sample: Sample, field: str, size_band: float = SIZE_BAND) -> pd.C
     values = pd.Categorical(column)
     if field == "title":
         return _same_titles(values, market.fields[field].unknown)
+    if field == "set" and "title" in market.fields:  # a column of titles may have been named as the sets
+        untitled = values.categories.str.lower().isin(market.fields["title"].unknown)
+        return values.remove_categories(values.categories[untitled]) if untitled.any() else values
     return values.rename_categories(values.categories.astype("str"))
 
 
@@ -99,7 +104,7 @@ def _shown(field: str, part: pd.Categorical, rows: Codes) -> pd.Series:
 
 
 def _names(parts: list[pd.Series]) -> pd.Series:
-    """Distinct even to the reader, which ignores punctuation, so that sets that are written out read back the same."""
+    """Distinct even where a value holds the separator."""
     names = parts[0].str.cat(parts[1:], sep=" | ")
-    repeat = names.groupby(names.map(key)).cumcount()
+    repeat = names.groupby(names).cumcount()
     return names.where(repeat == 0, names + " | variant " + (repeat + 1).astype("str"))

@@ -56,20 +56,23 @@ class Design:
         rows, columns = x.shape
         return cls(x, np.zeros(rows, np.int32), np.zeros(rows), sparse.csr_array((1, columns)), 0)
 
+    def _by_group(self, values: Floats) -> Floats:
+        return np.bincount(self.groups, values).astype(float, copy=False)
+
     def centred(self, values: Floats) -> Floats:
-        return values - np.bincount(self.groups, self.mean_weights * values)[self.groups]
+        return values - self._by_group(self.mean_weights * values)[self.groups]
 
     def times(self, coefficients: Floats) -> Floats:
         return self.x @ coefficients - (self.means @ coefficients)[self.groups]
 
     def total(self, values: Floats) -> Floats:
         """The sum of value x row."""
-        return self.x.T @ values - self.means.T @ np.bincount(self.groups, values)
+        return self.x.T @ values - self.means.T @ self._by_group(values)
 
     def cross_product(self, values: Floats, as_in_means: bool = False) -> Floats:
         """The sum of value x row' row. Where the means were taken with these same weights, two terms cancel."""
         raw = (_scaled(self.x, values).T @ self.x).toarray()
-        between = (_scaled(self.means, np.bincount(self.groups, values)).T @ self.means).toarray()
+        between = (_scaled(self.means, self._by_group(values)).T @ self.means).toarray()
         if as_in_means:
             return raw - between
         mixed = (_sums(self.x, values, self.groups, self.means.shape[0]).T @ self.means).toarray()

@@ -37,16 +37,18 @@ def are_prints(media: pd.Series, words: Sequence[str]) -> Mask:
     return media.isin([medium for medium in media.dropna().unique() if is_print(medium)]).to_numpy()
 
 
-def rank_artists(artists: pd.Series, years: pd.Series, prices: pd.Series, until: int, top: int) -> pd.DataFrame:
+def rank_artists(
+    artists: pd.Series, years: pd.Series, prices: pd.Series, until: int, top: int, lag: int = 0
+) -> pd.DataFrame:
     """The `top` artists of each year up to `until`: `year`, `rank`, `artist` and `score`.
 
     An artist's turnover in a year is the median price x the lots sold. The score counts last year's in full,
-    and each of the five before it e times less than the next.
+    and each of the five before it e times less than the next. With a `lag`, all six lie that many years earlier.
     """
     sold = prices.groupby([artists.rename("artist"), years.rename("year")], observed=True)
     turnover = (sold.median() * sold.size()).rename("score").reset_index().astype({"artist": "str"})
     carried = pd.concat(
-        turnover.assign(year=turnover["year"] + 1 + back, score=turnover["score"] * np.exp(-back))
+        turnover.assign(year=turnover["year"] + 1 + lag + back, score=turnover["score"] * np.exp(-back))
         for back in range(YEARS_BACK)
     )
     scores = carried[carried["year"] <= until].groupby(["year", "artist"], as_index=False)["score"].sum()

@@ -56,8 +56,11 @@ def repeat_sales(
 
     model = _PairModel(sample, sample.codes("id"), weights == "case-shiller", errors)
     pairs = model.pairs(slice(None))
-    effects = model.effects(pairs)
+    fit = model.fit(pairs)
+    effects = model.effects(pairs, fit)
     findings = Findings([f"{len(pairs.items):,} pairs of consecutive prices."])
+    if model.by_holding and np.ptp(fit.weights) == 0:
+        findings.notes.append("Pairs that span longer are no noisier here, so the Case-Shiller weights are all equal.")
     position = choose_base(sample, effects, base, None, findings)
     rows = effects.rows(sample.labels, position, level, sample.scale)
     warn_if_thin(rows, effects.counts, errors, findings)
@@ -99,17 +102,20 @@ class _PairModel:
             self.items[rows], self.sample.periods[rows], self.sample.rows["price"].to_numpy()[rows]
         )
 
-    def effects(self, pairs: Pairs) -> Effects:
+    def fit(self, pairs: Pairs) -> Fit:
         count = len(self.sample.labels)
         fit = fit_pairs(pairs, count)
         if self.by_holding:
-            fit = fit_pairs(pairs, count, holding_weights(fit.residuals, pairs.second - pairs.first))
-        touching = np.bincount(np.concatenate([pairs.first, pairs.second]), minlength=count)
+            return fit_pairs(pairs, count, holding_weights(fit.residuals, pairs.second - pairs.first))
+        return fit
+
+    def effects(self, pairs: Pairs, fit: Fit) -> Effects:
+        touching = np.bincount(np.concatenate([pairs.first, pairs.second]), minlength=len(self.sample.labels))
         return Effects.of(fit, touching, self.errors, renumbered(pairs.items))
 
     def effects_among(self, rows: Codes) -> Effects | None:
         pairs = self.pairs(rows)
-        return self.effects(pairs) if len(pairs.items) else None
+        return self.effects(pairs, self.fit(pairs)) if len(pairs.items) else None
 
 
 def fit_pairs(pairs: Pairs, count: int, weights: Floats | None = None) -> Fit:

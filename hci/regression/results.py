@@ -108,7 +108,7 @@ def first_comparable(effects: Effects) -> int:
 
 
 def warn_if_thin(rows: pd.DataFrame, effective: Floats | Codes, errors: str, findings: Findings) -> None:
-    """Robust and clustered errors learn a period's noise from its own residuals, of which a few prices leave too little."""
+    """Robust and clustered errors learn a period's noise from its own residuals, which a few prices understate."""
     thin = rows["period"][rows["index"].notna() & (effective < FEW)].tolist()
     if thin and errors != "classical":
         findings.warnings.append(

@@ -150,8 +150,6 @@ def _snapshots(tables: list[CleanTable]) -> Sample:
         tables = sorted(tables, key=lambda table: calendar.span(table.label) or ())
     labels = [table.label for table in tables]
     if twice := [label for label in labels if labels.count(label) > 1]:
-        raise InputError(
-            f"Two files are the snapshot {twice[0]}. Put each one's own date in its name."
-        )
+        raise InputError(f"Two files are the snapshot {twice[0]}. Put each one's own date in its name.")
     periods = np.repeat(np.arange(len(tables), dtype=np.int32), [len(table.rows) for table in tables])
     return Sample(tables, stack(tables), periods, labels, None)

@@ -17,7 +17,7 @@ from hci.regression.ranking import are_prints, print_words, rank_artists
 from hci.regression.results import Findings, check_shared, listed, premium_settings, warn_if_thin
 from hci.regression.sample import Sample, read_sample
 from hci.regression.selection import as_list, only
-from hci.regression.set_model import SetModel, with_comparables
+from hci.regression.set_model import METHODS, SetModel, with_comparables
 from hci.regression.weights import WEIGHTS
 from hci.series.index_series import IndexSeries
 
@@ -35,6 +35,7 @@ def sector(
     set_by: str | Sequence[str] | None = None,
     size_band: float = SIZE_BAND,
     weights: str = "artist",
+    method: str = "corrected",
     prints: str | Sequence[str] | None = None,
     prices_are: str | None = None,
     premiums: Input | None = None,
@@ -42,17 +43,20 @@ def sector(
     level: float = 0.95,
     **reading: Any,
 ) -> IndexSeries:
-    """Index the `top` artists of each year, ranked on the six years before. Later sales never change a closed year.
+    """Index the `top` artists of each year, ranked on six earlier years. Later sales never change a closed year.
 
     sector: keep the rows of this sector. Without it, the files are one sector.
     base: the period at which the index starts. Earlier sales still count in the ranking and the sets.
     set_by: by default the `set` column, or else artist, medium, support and area.
+    method: "paper" ranks up to last year, and so measures each year's change from prices that were chosen for being
+        high. That index sinks in a flat market, so the default's ranking ends one year earlier.
     prints: the words that mark a medium as a print, which the ranking ignores. They replace the built-in ones.
     The other options are those of `hci.sets`. `tables["constituents"]` lists each year's artists.
     """
     check_shared(period, None, level)
     check_choice("--period", period, PERIODS)
     check_choice("--weights", weights, WEIGHTS)
+    check_choice("--method", method, METHODS)
     check_at_least("--top", top, 1)
     check_at_least("--size-band", size_band, 1.05)
     options = ReadOptions(**{**reading, "market": reading.get("market") or "art"})
@@ -65,16 +69,23 @@ def sector(
     findings = Findings([f"A set shares {', '.join(fields)}."])
     sample = sample.leave_out(sample.codes("artist") < 0, "by an unknown artist")
     years = np.array([periods.span(label)[0].year for label in sample.labels])  # type: ignore[index]
-    ranking = _ranking(sample, years, top, print_words() if prints is None else as_list(prints), findings)
+    paper = method == "paper"
+    lag = 0 if paper else 1
+    if paper:
+        findings.warnings.append(
+            "the paper's ranking favours artists whose last year was lucky, so its index drifts down when prices "
+            "are noisy. The default --method does not."
+        )
+    ranking = _ranking(sample, years, top, lag, print_words() if prints is None else as_list(prints), findings)
     sample = sample.leave_out(
         ~sample.rows["artist"].isin(ranking["artist"]).to_numpy(), f"by an artist never in the top {top}"
     )
     sample = with_comparables(in_sets(sample, fields, size_band), needs_artists=True)
-    chain, ranking["lots"] = _chained(SetModel(sample, weights, "robust"), ranking, years, base)
+    chain, ranking["lots"] = _chained(SetModel(sample, weights, "robust", paper), ranking, years, base)
     if chain.base is None or np.isnan(chain.logs[chain.base]):
         raise InputError(
-            f"{sample.name}: no set of a leading artist links {'one year to another' if base is None else f'{base} to a later period'}. "
-            f"Raise --top, widen the sets with --set-by{'' if base is None else ', or choose another --base'}."
+            f"{sample.name}: no set of a leading artist links {base or 'any year'} to a later period. "
+            "Raise --top, widen the sets with --set-by, or choose another --base."
         )
     margins = margin(chain.errors, chain.freedom, level)
     rows = index_rows(sample.labels, chain.base, sample.scale, chain.logs, margins, chain.change_errors, chain.counts)
@@ -89,6 +100,7 @@ def sector(
         "set_by": fields,
         "size_band": size_band,
         "weights": weights,
+        "method": method,
         "prints": None if prints is None else as_list(prints) or [""],
         "level": level,
         **premium_settings(premium_options),
@@ -97,7 +109,9 @@ def sector(
     return findings.series("sector", sample, rows, settings)
 
 
-def _ranking(sample: Sample, years: Codes, top: int, words: Sequence[str], findings: Findings) -> pd.DataFrame:
+def _ranking(
+    sample: Sample, years: Codes, top: int, lag: int, words: Sequence[str], findings: Findings
+) -> pd.DataFrame:
     rows, sold_in = sample.rows, pd.Series(years[sample.periods])
     if "medium" in rows:
         counted = ~are_prints(rows["medium"], words)
@@ -105,11 +119,11 @@ def _ranking(sample: Sample, years: Codes, top: int, words: Sequence[str], findi
     else:
         counted = np.ones(len(rows), bool)
         findings.notes.append("There is no medium column, so prints count in the ranking.")
-    ranking = rank_artists(rows["artist"][counted], sold_in[counted], rows["price"][counted], years[-1], top)
+    ranking = rank_artists(rows["artist"][counted], sold_in[counted], rows["price"][counted], years[-1], top, lag)
     if ranking.empty:
         raise InputError(
-            f"{sample.name}: artists are ranked on sales other than prints in earlier years, and there are none. "
-            "Add earlier years, count prints with --prints '', or use `hci sets --weights artist`."
+            f"{sample.name}: artists are ranked on sales other than prints, {lag + 1} or more years earlier, "
+            "and there are none. Add earlier years, or use `hci sets --weights artist`."
         )
     return ranking
 

@@ -22,14 +22,16 @@ def only(sample: Sample, field: str, names: Sequence[str], option: str) -> Sampl
         return sample
     if field not in sample.rows:
         sample.require(field, option)
-    present = {key(value): value for value in sample.rows[field].dropna().unique()}
+    column = sample.rows[field]
+    present = pd.Index(column.dropna().unique().astype("str"))
+    keys = present if set(names) <= set(present) else present.map(key)
+    chosen: list[str] = []
     for name in names:
-        if key(name) not in present:
-            hint = did_you_mean(name, present.values()) or " Check its spelling."
+        if not (matches := [name] if name in present else present[keys == key(name)].tolist()):
+            hint = did_you_mean(name, present) or " Check its spelling."
             raise InputError(f"{sample.name}: has no sales of the {field} {name!r}, which {option} names.{hint}")
-    wanted = set(map(key, names))
-    chosen = sample.rows[field].isin([value for value in sample.rows[field].cat.categories if key(value) in wanted])
-    return sample.leave_out(~chosen.to_numpy(), f"not chosen by {option}").trimmed()
+        chosen += matches
+    return sample.leave_out(~column.isin(chosen).to_numpy(), f"not chosen by {option}").trimmed()
 
 
 def read_collection(collection: Mapping[str, float] | Input) -> dict[str, float]:

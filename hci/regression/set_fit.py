@@ -39,7 +39,7 @@ def first_overlap(sets: Codes, periods: Codes) -> int | None:
 
 
 def scatter(fit: Fit) -> Floats:
-    """For each set, the factor by which a price typically differs from what the set and the period lead one to expect."""
+    """For each set, the factor by which a price typically strays from what its set and period predict."""
     sets = fit.design.groups
     counts = np.bincount(sets)
     deviations = fit.residuals - (np.bincount(sets, fit.residuals) / counts)[sets]

@@ -16,6 +16,7 @@ from hci.regression.sample import Sample
 from hci.regression.set_fit import fit_sets, sold_once
 from hci.regression.weights import artist_weights, cap_weights
 
+METHODS = ("corrected", "paper")
 Rows = Codes | slice
 
 

@@ -21,11 +21,9 @@ from hci.regression.results import (
 from hci.regression.sample import Sample, read_sample
 from hci.regression.selection import as_list, only, read_collection
 from hci.regression.set_fit import first_overlap, scatter
-from hci.regression.set_model import SetModel, with_comparables
+from hci.regression.set_model import METHODS, SetModel, with_comparables
 from hci.regression.weights import WEIGHTS, effective_counts
 from hci.series.index_series import IndexSeries
-
-METHODS = ("corrected", "paper")
 
 
 def sets(
@@ -87,6 +85,12 @@ def sets(
     model = _checked_for_scatter(model, max_scatter, drop_scattered, findings)
     if write_sets is not None:
         set_tables.write_lots(every_lot, findings.tables["sets"], write_sets)
+        options_needed = (
+            f" with --market {options.market or sample.market.name} --period day" if sample.period is None else ""
+        )
+        findings.notes.append(
+            f"{write_sets} holds each row's set. Correct it, and give it in place of the data{options_needed}."
+        )
     sample, effects = model.sample, model.effects()
     _warn_of_mixed_artists(sample, fields, findings)
 
@@ -129,9 +133,7 @@ def _check(weights: str, has_collection: bool, carry: int | None, method: str, e
     if carry is not None:
         check_at_least("--carry", carry, 0)
         if weights != "equal" or errors not in (None, "classical"):
-            raise InputError(
-                "--carry weights artists by their lots, with classical errors. Drop --weights, --collection and --errors."
-            )
+            raise InputError("--carry has its own weights and errors. Drop --weights, --collection and --errors.")
 
 
 def _default_errors(sample: Sample, weights: str, carry: int | None) -> str:
@@ -162,5 +164,5 @@ def _warn_of_mixed_artists(sample: Sample, fields: list[str], findings: Findings
     artists = sample.rows.groupby("set", observed=True)["artist"].nunique()
     if mixed := artists.index[artists > 1].tolist():
         findings.warnings.append(
-            f"these sets hold more than one artist: {listed(mixed)}. To part them, use --set-by artist,{','.join(fields)}."
+            f"some sets mix artists: {listed(mixed)}. To part them, use --set-by artist,{','.join(fields)}."
         )
