@@ -21,7 +21,7 @@ SeveralSeries = Annotated[
 @dataclass(frozen=True)
 class SeriesReading:
     column: Annotated[
-        list[str] | None, Option(metavar="FIELD=HEADER", help="Take a file's `period` or `index` from this column.")
+        list[str] | None, Option(metavar="FIELD=HEADER", help="A file's column for period or index. Repeatable.")
     ] = None
     dates: Annotated[Literal["day-first", "month-first"] | None, Option(help="How to read 03/02/2020.")] = None
     decimal: Annotated[Literal["point", "comma"] | None, Option(help="The decimal mark, where 1.234 is unclear.")] = (
@@ -33,7 +33,10 @@ class SeriesReading:
     def read(self, source: str) -> "IndexSeries":
         from hci.series.loading import read_series
 
-        columns = pairs("--column", "FIELD=HEADER", self.column)
+        columns: dict[str, list[str]] = {}
+        for given in self.column or []:
+            for field, header in pairs("--column", "FIELD=HEADER", [given]).items():
+                columns.setdefault(field, []).append(header)
         series = read_series(
             source, columns=columns, dates=self.dates, decimal=self.decimal, encoding=self.encoding, sheet=self.sheet
         )

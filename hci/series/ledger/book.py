@@ -103,7 +103,7 @@ class Ledger:
 
         `only` names one period. `files` (or folders) and `baseline` say where things are now, if they have moved.
         """
-        moved = {}
+        moved: dict[str, Path] = {}
         for place in map(Path, files):
             if not place.exists():
                 raise InputError(f"{place}: does not exist. Check the path.")

@@ -17,7 +17,7 @@ def store(
     database: sqlite3.Connection, publication: int, tables: Mapping[str, pd.DataFrame], recorded: Collection[str]
 ) -> None:
     """Keep each table's rows for the periods just recorded, and for any period that it did not have before."""
-    held = defaultdict(set)
+    held: dict[str, set[str]] = defaultdict(set)
     for name, periods in database.execute(
         "SELECT name, periods FROM details JOIN publications p ON p.id = publication "
         "WHERE definition = (SELECT definition FROM publications WHERE id = ?)",

@@ -1,7 +1,6 @@
 import pandas as pd
 import pytest
 from pandas.testing import assert_frame_equal
-from pytest import approx
 
 import hci
 from hci import InputError, Ledger
@@ -33,11 +32,11 @@ def test_a_link_has_no_jump_and_later_publishes_are_scaled(ledger, by_name):
     assert_frame_equal(linked.to_frame(), hci.link(OLD, NEW).to_frame())
     receipt = ledger.publish("d", on("new", [1100], W[4:5], {"round": [1200]}))
     now = ledger.read("d")
-    assert values_of(now) == approx([1000, 1100, 1200, 1260, 1320])
-    assert list(now.groups["index"]) == approx([1000, 900, 800, 880, 960])
+    assert values_of(now) == pytest.approx([1000, 1100, 1200, 1260, 1320])
+    assert list(now.groups["index"]) == pytest.approx([1000, 900, 800, 880, 960])
     assert list(now.rows["status"]) == ["ok", "ok", "ok", "new definition", "ok"]
-    assert now.rows["upper"].iloc[-1] == approx(1101 * 1.2)
-    assert list(now.tables["classes"]["contribution"]) == approx([10, 10, 10, 12, 12])
+    assert now.rows["upper"].iloc[-1] == pytest.approx(1101 * 1.2)
+    assert list(now.tables["classes"]["contribution"]) == pytest.approx([10, 10, 10, 12, 12])
     assert now.tables["links"][["period", "reason"]].to_numpy().tolist() == [[W[2], "2025 baseline"]]
     assert "1320.00" in receipt.notes[0]
     assert values_of(ledger.read("trial")) == [1000, 1050]
@@ -53,7 +52,7 @@ def test_values_up_to_the_link_never_change(ledger):
     ledger.link("d", NEW)
     receipt = ledger.publish("d", on("new", [500, 600, 700], W[:3]), force="try")
     assert set(receipt.rows["outcome"]) == {"before the link"}
-    assert values_of(ledger.read("d")) == approx([1000, 1100, 1200, 1260])
+    assert values_of(ledger.read("d")) == pytest.approx([1000, 1100, 1200, 1260])
 
 
 def test_links_chain_and_the_same_link_again_changes_nothing(ledger):
@@ -62,14 +61,14 @@ def test_links_chain_and_the_same_link_again_changes_nothing(ledger):
     assert values_of(ledger.link("d", on("new", [1000], W[2:3]))) == [1000, 1100, 1200]
     assert ledger.path.read_bytes() == before
     ledger.publish("d", on("new", [1050], W[3:4]))
-    assert values_of(ledger.link("d", on("third", [1000, 500], W[3:5]))) == approx([1000, 1100, 1200, 1260, 630])
+    assert values_of(ledger.link("d", on("third", [1000, 500], W[3:5]))) == pytest.approx([1000, 1100, 1200, 1260, 630])
 
 
 def test_a_link_at_an_earlier_period_revises_what_follows_it(ledger):
     with pytest.raises(InputError, match=f"has published {W[2]}"):
         ledger.link("d", on("new", [1000], W[1:2]), at=W[1])
     linked = ledger.link("d", on("new", [1000, 1200], W[1:3]), at=W[1])
-    assert values_of(linked) == approx([1000, 1100, 1320])
+    assert values_of(linked) == pytest.approx([1000, 1100, 1320])
     assert linked.rows["status"].iloc[-1] == "revised; new definition"
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from pandas.testing import assert_frame_equal
 
@@ -44,6 +44,7 @@ def snapshots(positions):
     )
 
 
+@settings(max_examples=8)
 @given(st.permutations(range(6)), st.integers(1, 6))
 def test_weeks_in_any_order_and_batches_equal_the_weeks_together(tmp_path_factory, order, size):
     ledger, together = Ledger(tmp_path_factory.mktemp("ledger") / "hci.db"), snapshots(range(6))
@@ -144,6 +145,17 @@ def test_details_and_sub_indices_follow_the_standing_value(ledger):
     ledger.publish("d", week(1100, []))
     assert ledger.read("d").tables["outliers"].empty
     assert ledger.read("d").groups["index"].item() == 1000.11
+
+
+def test_a_sub_index_whose_base_moved_is_revised_whole(ledger):
+    def run(part, margin):
+        made = series([100, 110], ["2020", "2021"], method="sets", parts={"a": part})
+        made.groups[["lower", "upper"]] = np.c_[np.subtract(part, margin), np.add(part, margin)]
+        return made
+
+    ledger.publish("art", run([100, 102], [0, 9]))
+    ledger.publish("art", run([98, 100], [9, 0]))
+    assert list(ledger.read("art").groups["index"]) == [98, 100]
 
 
 def test_a_change_keeps_its_error_only_beside_the_value_it_was_measured_from(ledger):

@@ -1,0 +1,1 @@
+"""A report on any index, as one HTML file or a PDF."""

@@ -1,0 +1,105 @@
+"""The report's sections on how far to trust it: accuracy, the data, and the method."""
+
+import json
+import tomllib
+from functools import cache
+from importlib.resources import files
+
+import numpy as np
+import pandas as pd
+
+from hci.report import wording
+from hci.report.document import Block, Figure, Figures, Text
+from hci.report.wording import table
+from hci.series.definition import terms
+from hci.series.index_series import IndexSeries
+
+_SHOWN_ELSEWHERE = {"classes", "mix", "moves", "outliers", "constituents", "artists", "revisions", "links"}
+
+
+@cache
+def _methods() -> dict[str, dict[str, str]]:
+    return tomllib.loads((files("hci.report") / "templates" / "methods.toml").read_text(encoding="utf-8"))
+
+
+def about(series: IndexSeries) -> dict[str, str]:
+    """The method's `name`, and its account in `brief`."""
+    return _methods().get(series.method, _methods()["read_series"])
+
+
+def accuracy(series: IndexSeries) -> list[Block]:
+    valued, model = series.rows.dropna(subset="index"), series.baseline or {}
+    figures, blocks = [], list[Block]()
+    if model.get("mdape") is not None:
+        figures += [
+            Figure("Typical error of one price", wording.percent(model["mdape"]), "Median, on items held out"),
+            Figure("Average error of one price", wording.percent(model["mape"]), "Mean, on items held out"),
+        ]
+        words = (
+            f"The price model ({model['trainer']}) was fitted to {model['rows']:,} prices of "
+            f"{wording.period(model['label'])}. Its errors on single items largely cancel in the index."
+        )
+        blocks.append(Text(wording.plain(words)))
+    if len(bounded := valued[valued["lower"] < valued["upper"]]):
+        reach = np.median(50 * (bounded["upper"] - bounded["lower"]) / bounded["index"])
+        shown = f"\N{PLUS-MINUS SIGN}{wording.number(reach, 2 if reach < 1 else 1)}%"
+        figures.append(
+            Figure("Precision of the index", shown, f"Its median {wording.confidence(series.level)} interval")
+        )
+    if figures and valued["n"].notna().any():
+        figures.append(Figure("Observations a period", wording.count(valued["n"].median()), "Median"))
+    if model.get("classes"):
+        errors = {"mdape": "typical error", "mape": "average error"}
+        classes = pd.DataFrame(model["classes"]).reindex(columns=["class", "n", "weight", *errors])
+        blocks.append(table("", classes.rename(columns=errors), dict.fromkeys(errors.values(), wording.percent)))
+    return [Figures(figures), *blocks] if figures else []
+
+
+def left_out(series: IndexSeries) -> list[Block]:
+    if not series.sources:
+        return []
+    read, kept = (sum(getattr(source, part) for source in series.sources) for part in ("read", "kept"))
+    where = "one file" if len(series.sources) == 1 else f"{len(series.sources):,} files"
+    outcome = f"{kept:,} were used and {read - kept:,} left out" if read > kept else "none was left out"
+    blocks: list[Block] = [Text(f"Of {read:,} rows in {where}, {outcome}.")]
+    groups = pd.DataFrame([vars(group) for source in series.sources for group in source.left_out])
+    if len(groups):
+        reasons = groups.groupby("reason", as_index=False).agg(rows=("count", "sum"), examples=("values", _examples))
+        reasons.insert(2, "share", reasons["rows"] / read)
+        blocks.append(table("", wording.filled(reasons.sort_values("rows", ascending=False))))
+    if len(outliers := series.tables.get("outliers", ())):
+        blocks.append(table("Prices taken for typing errors, latest first", outliers[::-1], printed=5, folded=True))
+    accounts = [(s.name, s.read, s.kept, s.read - s.kept, s.sha256[:16]) for s in reversed(series.sources)]
+    listed = pd.DataFrame(accounts, columns=["file", "read", "used", "left out", "SHA-256 begins"])
+    return [*blocks, table("The files", listed, printed=5, folded=True)]
+
+
+def _examples(values: pd.Series) -> str:
+    return ", ".join(list(dict.fromkeys(value[:30] for group in values for value in group))[:3])
+
+
+def further_tables(series: IndexSeries) -> list[Block]:
+    """Whatever else the method reports."""
+    blocks: list[Block] = []
+    for name, rows in series.tables.items():
+        if not name.startswith("_") and name not in _SHOWN_ELSEWHERE and len(rows):
+            if "period" in rows:
+                rows = rows.iloc[np.argsort(-pd.factorize(rows["period"])[0], kind="stable")]
+            blocks.append(table(wording.header(name), rows, printed=8, folded=True))
+    return blocks
+
+
+def method(series: IndexSeries) -> list[Block]:
+    paper = series.method == "score" and (series.baseline or {}).get("method") == "paper"
+    paragraphs = about(series)["paper" if paper else "brief"].split("\n\n")
+    settings = "; ".join(
+        f"{key.replace('_', ' ')}: {value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)}"
+        for key, value in terms(series).items()
+        if key != "level" and value not in (None, False, [], {})
+    )
+    notes = [] if series.method == "read_series" else filter(None, map(wording.for_readers, series.notes))
+    small = [*notes, *([f"Settings: {settings}."] if settings else [])]
+    return [
+        *(Text(" ".join(paragraph.split())) for paragraph in paragraphs),
+        *(Text(wording.plain(note), "small") for note in small),
+    ]

@@ -1,0 +1,176 @@
+"""The report's sections on the index itself: its course, its parts, what moved it, and how it compares."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri
+
+from hci.errors import InputError
+from hci.report import wording
+from hci.report.charts import MOST_LINES, Plotter
+from hci.report.document import Block, Figure, Figures, Text
+from hci.report.wording import Formats, table
+from hci.series.comparison import compare
+from hci.series.forecasting import Forecast, forecast
+from hci.series.index_series import COLUMNS, OK, WHOLE, IndexSeries
+from hci.series.revisions import REVISED
+from hci.series.values import NEW_DEFINITION, has_mark
+
+_LEVELS = dict.fromkeys(["index", "lower", "upper", "forecast", "was", "now", "error", "no_change"], wording.number)
+_MODELS = {"holt-winters": "Holt-Winters", "arima": "ARIMA"}
+_ORIGINS = 12
+
+
+def course(plotter: Plotter, horizon: int) -> list[Block]:
+    series = plotter.series
+    ahead, about_forecast = _forecast(series, horizon) if horizon else (None, [])
+    blocks: list[Block] = [plotter.index(ahead)]
+    if has_mark(series.rows["status"], REVISED).any():
+        blocks.append(Text("An orange marker shows a value that was revised after it was first published.", "small"))
+    blocks += about_forecast
+    if "links" in series.tables:
+        links = series.tables["links"].rename(columns={"period": "joined at"})
+        formats: Formats = {"joined at": wording.period, "factor": lambda factor: wording.number(factor, 6)}
+        blocks.append(table("Changes of definition", links, formats))
+    if "revisions" in series.tables:
+        revisions = series.tables["revisions"].rename(columns={"index": "now"})
+        if len(own := revisions[revisions["group"] == WHOLE].drop(columns="group")):
+            blocks.append(table("Revisions, latest first", own[::-1], _LEVELS, printed=10))
+    values = series.rows[COLUMNS][::-1].replace({"status": {OK: ""}})
+    return [*blocks, table("Values, latest first", wording.filled(values), _LEVELS, printed=13, folded=True)]
+
+
+def _forecast(series: IndexSeries, horizon: int) -> tuple[Forecast | None, list[Block]]:
+    try:
+        ahead = forecast(series, horizon=horizon, origins=_ORIGINS)
+        if logged := bool((ahead.rows["lower"] <= 0).any()):
+            ahead = forecast(series, horizon=horizon, origins=_ORIGINS, log=True)
+    except InputError:
+        return None, [Text("There is no forecast: that needs at least ten values, at even steps.", "small")]
+    end = ahead.rows.iloc[-1]
+    words = (
+        f"{_MODELS[ahead.model]}{', fitted to logarithms,' * logged} forecasts {wording.number(end['forecast'])} for "
+        f"{wording.period(end['period'])}, with {wording.confidence(ahead.level)} bounds of "
+        f"{wording.between(end['lower'], end['upper'])}."
+    )
+    tested = ahead.rows.assign(ahead=np.arange(horizon) + 1).merge(ahead.backtest, how="left")
+    names = {"error": "past error", "no_change": "past error of no change"}
+    shown = tested[["period", "forecast", "lower", "upper", *names]].rename(columns=names)
+    return ahead, [
+        Text(wording.for_readers(" ".join([words, *ahead.notes[-1:], *ahead.warnings]))),
+        table("Forecast", shown, _LEVELS | dict.fromkeys(names.values(), wording.number), folded=True),
+    ]
+
+
+def sub_indices(plotter: Plotter) -> list[Block]:
+    series, blocks = plotter.series, list[Block]()
+    kinds = {}
+    if (classes := _class_levels(series)) is not None and series.settings.get("by") != "class":
+        kinds["class"] = classes
+    if series.groups is not None:
+        kinds[str(series.settings.get("by") or ("segment" if series.method == "hammer" else "group"))] = series.groups
+    for kind, groups in kinds.items():
+        if groups["index"].isna().all():
+            continue
+        blocks.append(plotter.parts(wording.plain(f"By {kind}"), groups))
+        if groups["group"].nunique() > MOST_LINES:
+            blocks.append(Text(f"The chart offers the {MOST_LINES} with the most prices.", "small"))
+        latest = _latest(groups).rename(columns={"group": kind})
+        blocks.append(table("", latest, _LEVELS | {"change": wording.change}, bars="change"))
+    if classes is not None and has_mark(series.rows["status"], NEW_DEFINITION).any():
+        blocks.append(Text("The classes begin at the current baseline, and are scaled as the index is.", "small"))
+    return blocks
+
+
+def _class_levels(series: IndexSeries) -> pd.DataFrame | None:
+    """The classes as sub-indices, since the baseline last changed."""
+    classes = series.tables.get("classes")
+    if classes is None or not {"period", "class", "level", "se", "n"} <= set(classes):
+        return None
+    era = has_mark(series.rows["status"], NEW_DEFINITION).cumsum()
+    classes = classes[classes["period"].isin(series.rows["period"][era == era.max()])]
+    links = series.tables.get("links", pd.DataFrame(columns=["period", "factor"]))
+    factor = [1.0, *links["factor"][~links["period"].isin(classes["period"])]][-1]
+    classes = classes.assign(level=factor * classes["level"], se=factor * classes["se"])
+    margin = ndtri((1 + series.level) / 2) * classes["se"]
+    status = np.where(classes.get("imputed", False), "moved with the others", OK)
+    levels = classes.rename(columns={"class": "group", "level": "index"})
+    return levels.assign(lower=levels["index"] - margin, upper=levels["index"] + margin, status=status)
+
+
+def _latest(groups: pd.DataFrame) -> pd.DataFrame:
+    """Each group's last value, and its change from the one before."""
+    valued = groups.dropna(subset="index")
+    valued = valued.assign(change=100 * valued.groupby("group")["index"].pct_change())
+    latest = valued.groupby("group", sort=False).last(skipna=False).reset_index()
+    latest = latest[["group", "period", "index", "change", "lower", "upper", "n", "status"]]
+    if set(latest["period"]) == {groups["period"].iloc[-1]}:
+        latest = latest.drop(columns="period")
+    return wording.filled(latest.replace({"status": {OK: ""}}))
+
+
+def drivers(series: IndexSeries) -> list[Block]:
+    last = series.rows.dropna(subset="index")["period"].iloc[-1]
+    now = {name: rows[rows["period"] == last] for name, rows in series.tables.items() if "period" in rows}
+    blocks: list[Block] = []
+    if len(mix := now.get("mix", ())):
+        split = pd.DataFrame(mix).iloc[-1]
+        blocks += [
+            Text(
+                "The average price moves when prices move, and also when dearer or cheaper items come on offer. "
+                f"The two multiply. From the baseline to {wording.period(last)}:"
+            ),
+            Figures(
+                [
+                    Figure(
+                        "Average price", wording.change(split["change"]), f"Now {wording.count(split['mean_price'])}"
+                    ),
+                    Figure("Of which prices", wording.change(split["price"]), "Like for like"),
+                    Figure("Of which mix", wording.change(split["mix"]), "What is on offer"),
+                ]
+            ),
+        ]
+    classes = now.get("classes", pd.DataFrame())
+    if "contribution" in classes and classes["contribution"].notna().any():
+        title = f"Each class's part in the latest change of {wording.points(classes['contribution'].sum())} points"
+        shown = classes[["class", "weight", "contribution"]].rename(columns={"contribution": "points"})
+        blocks.append(table(title, shown, {"points": wording.points}, bars="points"))
+    if len(mix):
+        shown = series.tables["mix"][::-1].rename(columns={"mean_price": "average price", "price": "prices"})
+        formats: Formats = dict.fromkeys(["change", "prices", "mix"], wording.change)
+        blocks.append(table("Price against mix, latest first", shown, formats, printed=0, folded=True))
+    if len(now.get("moves", ())):
+        causes = {"prices": "Prices of artists who stayed", "entries": "Artists entering", "exits": "Artists leaving"}
+        moves = series.tables["moves"]
+        split = pd.DataFrame(
+            {wording.period(last): now["moves"][list(causes)].sum(), "whole series": moves[list(causes)].sum()}
+        )
+        formats = dict.fromkeys([*split, "change", *causes], wording.points)
+        blocks += [
+            Text("The sum grows with the number of artists covered, whatever prices do. Its moves, in index points:"),
+            table("", split.rename(index=causes).reset_index(names="cause"), formats, bars="whole series"),
+            table("Each move, latest first", moves[::-1], formats, printed=6, folded=True),
+        ]
+    return blocks
+
+
+def comparisons(plotter: Plotter, others: Mapping[str, IndexSeries]) -> list[Block]:
+    if not others:
+        return []
+    compared = compare(plotter.series, *others.values(), scale="rebase")
+    found = compared.summary
+    summary = found[["series", "first", "last"]].assign(
+        **{"its change": found["change"], "index's change": found["index_change"], "correlation": found["correlation"]},
+        **{"95% interval": list(map(wording.between, found["lower"], found["upper"]))},
+    )
+    formats: Formats = {"its change": wording.change, "index's change": wording.change, "correlation": wording.number}
+    return [
+        plotter.comparison(others),
+        table("", summary, formats),
+        Text(
+            "Each series is scaled to meet the index in the first period that they share. The correlation is that of "
+            "their changes from one period to the next.",
+            "small",
+        ),
+    ]
