@@ -27,7 +27,7 @@ class Basket:
         """Measure afresh from the last link, so that a refit mends the year's errors before they are chained."""
         ends = [*(start for start, _, _ in self._holdings), month][1:]
         self._log_value = self._linked + sum(
-            shares @ (levels.at(members, end) - levels.at(members, start))
+            float(shares @ (levels.at(members, end) - levels.at(members, start)))
             for (start, members, shares), end in zip(self._holdings, ends, strict=True)
         )
 

@@ -56,7 +56,7 @@ def _optimise(among: Floats, with_return: Floats, pull: float, start: Floats, fl
         variance, apart = weights @ among @ weights, weights - 1 / len(weights)
         correlation = weights @ with_return / np.sqrt(variance)
         slope = with_return / np.sqrt(variance) - correlation * (among @ weights) / variance
-        return pull / 2 * apart @ apart - correlation, pull * apart - slope
+        return float(pull / 2 * apart @ apart - correlation), pull * apart - slope
 
     best = minimize(
         loss,

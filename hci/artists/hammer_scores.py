@@ -69,7 +69,9 @@ def hammer_parts(
         f"{row.artist} ({row.segment}) scores {row.score:.1f} at the end of {when}, on {row.lots:,} lots in 24 months."
         for row in score_table(panel, scores).iloc[rows].itertuples()
     ]
-    return sales.annotate(pd.concat([_parts(panel, scores, row) for row in rows], ignore_index=True), notes, warnings)
+    return sales.annotate(
+        pd.concat([_parts(panel, scores, row) for row in rows.tolist()], ignore_index=True), notes, warnings
+    )
 
 
 def score_table(panel: Panel, scores: Scores) -> pd.DataFrame:

@@ -22,26 +22,23 @@ class Characteristics:
     categories: dict[str, sparse.csr_array]
     """A row for each lot, marking its value and each word in it."""
     numbers: dict[str, NDArray[np.float64]]
-
-    @property
-    def names(self) -> list[str]:
-        return [*self.categories, *self.numbers]
+    stated: dict[str, float]
+    """The share of the lots that state each field."""
 
 
 def characteristics(lots: pd.DataFrame, market: Market) -> Characteristics:
-    """The market's features that the lots have, and the decade in which each work was made."""
+    """The market's features that the lots have. The year in which a work was made counts by its decade."""
+    wanted = {*market.features, "created"}.difference(NOT_OF_THE_WORK)
+    names = [name for name in market.fields if name in lots and name in wanted]
     categories, numbers = {}, {}
-    for name in market.features:
-        if name not in lots or name in (*NOT_OF_THE_WORK, "created"):
-            continue
+    for name in names:
         if market.fields[name].kind != "number":
             categories[name] = _marks(lots[name])
+        elif name == "created":
+            categories[name] = _marks(lots[name] // 10)
         else:
-            numbers[name] = (np.log(lots[name].where(lots[name] > 0)) if market.fields[name].log else lots[name]).values
-    if "created" in lots:
-        decade = lots["created"].astype("str").str.extract(r"(?<!\d)(1\d\d|20\d)\d(?!\d)", expand=False)
-        categories["decade"] = _marks(decade)
-    return Characteristics(categories, numbers)
+            numbers[name] = (np.log(lots[name]) if market.fields[name].log else lots[name]).to_numpy()
+    return Characteristics(categories, numbers, {name: lots[name].notna().mean() for name in names})
 
 
 def lot_effects(

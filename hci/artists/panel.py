@@ -34,7 +34,7 @@ class Panel:
         """Each member's sum and count of `values`, one for each of `lots`, passing over NaN."""
         known = ~np.isnan(values)
         member, members = self.member[lots][known], len(self.artist_of)
-        return np.bincount(member, values[known], members), np.bincount(member, minlength=members)
+        return np.bincount(member, values[known], members).astype(np.float64), np.bincount(member, minlength=members)
 
     def mean(self, lots: slice, values: Floats) -> Floats:
         total, count = self.tally(lots, values)

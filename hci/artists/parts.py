@@ -32,6 +32,11 @@ class Recent:
         lots = self.panel.sales.lots
         return lots[name].iloc[self.lots] if name in lots else pd.Series(np.full(len(self.price), np.nan))
 
+    def counts(self, name: str) -> Floats:
+        """A field of counts, in which records write -1 for not known."""
+        values = self.field(name).to_numpy(np.float64)
+        return np.where(values >= 0, values, np.nan)
+
 
 @dataclass(frozen=True, eq=False)
 class Gauge:
@@ -71,13 +76,13 @@ class Gauge:
 
     def _liquidity(self, recent: Recent) -> dict[str, Floats]:
         panel, month, unsold = self.panel, recent.month, np.isnan(recent.price)
-        days = recent.field("days_to_sale").where(recent.price >= self.high_value)
+        days = np.where(recent.price >= self.high_value, recent.counts("days_to_sale"), np.nan)
         # Records that list no unsold lot say nothing of sell-through.
         lists_unsold = np.isin(panel.segment_of, panel.segment_of[panel.member[recent.lots][unsold]])
         return {
             "lots_a_year": panel.sold(month, 12).astype(np.float64),
-            "bidders": _first(recent.mean(recent.field("bidders").to_numpy()), self._fact("bidders", month)),
-            "days_to_sale": _first(recent.mean(days.to_numpy()), self._fact("days_to_sale", month)),
+            "bidders": _first(recent.mean(recent.counts("bidders")), self._fact("bidders", month)),
+            "days_to_sale": _first(recent.mean(days), self._fact("days_to_sale", month)),
             "sell_through": np.where(lists_unsold, recent.mean(1.0 - unsold), np.nan),
         }
 
@@ -103,7 +108,7 @@ def trend(recent: Recent, levels: Levels) -> Floats:
 
 def excess_return(levels: Levels, members: Positions, month: int) -> Floats:
     """The last 12 months' log return, less beta times the market's. Beta comes from the five years before."""
-    ends = month - 12 * np.arange(BETA_YEARS + 2)
+    ends = [month - 12 * years for years in range(BETA_YEARS + 2)]
     marks = np.array([levels.at(members, end) for end in ends])
     cells = np.array([levels.model.latest_cell(members, end) for end in ends])
     # A year without a sale shows nothing of an artist.

@@ -118,7 +118,8 @@ class Scorer:
 
     def remarks(self, latest: Scores) -> tuple[list[str], list[str]]:
         """The notes and warnings of any result that ends with these scores."""
-        traits = ", ".join(self.model.traits.names)
+        stated = self.model.traits.stated.items()
+        traits = ", ".join(name + (f" ({share:.0%} of lots)" if share < 0.9 else "") for name, share in stated if share)
         notes = [*self.facts.notes, *([f"Prices are adjusted for {traits}."] if traits else [])]
         warnings = list(self.facts.warnings)
         if not traits:

@@ -60,7 +60,7 @@ class SegmentWeights:
         np.logical_or.at(self._at_hand, segment, ~np.isnan(factors))
         due = self._at_hand.any(axis=1) & (quarter_end | np.isnan(self.weights[:, 0]))
         weights, pairs = self.weights.copy(), self.pairs.copy()  # earlier months keep theirs
-        for own in np.flatnonzero(due):
+        for own in np.flatnonzero(due).tolist():
             weights[own], pairs[own] = self._choose(own, self._at_hand[own])
         self.weights, self.pairs = weights, pairs
 

@@ -10,7 +10,7 @@ import hci
 from hci.cli import terminal
 from hci.cli.auction_options import Premiums
 from hci.cli.delivery import Delivery, deliver
-from hci.cli.options import Files, Format, NoTrack, Reading, pairs, with_groups
+from hci.cli.options import Files, Format, Reading, pairs, with_groups
 from hci.errors import InputError
 
 if TYPE_CHECKING:
@@ -34,7 +34,8 @@ def artist_prices(
     house: Houses = None,
     format: Format = "table",
     out: Annotated[Path | None, Option(metavar="FILE", help="Also save the rows as CSV.")] = None,
-    no_track: NoTrack = False,
+    # Only indices are tracked, but a script may well pass this to every command.
+    no_track: Annotated[bool, Option("--no-track", hidden=True)] = False,
 ) -> None:
     """Each artist's weighted mean hammer price in one month."""
     shared = _keywords(house, premium, reading)
@@ -97,7 +98,12 @@ def hammer(
     An open version of a proprietary method: it does not reproduce the commercial index. The factors are velocity,
     rarity, liquidity, momentum and institutional. Segments are the field `sector`.
     """
-    shared = {"facts": facts, "weights": _weights(weights), "heritage": heritage, "high_value": high_value}
+    shared: dict[str, Any] = {
+        "facts": facts,
+        "weights": _weights(weights),
+        "heritage": heritage,
+        "high_value": high_value,
+    }
     shared |= _keywords(house, premium, reading)
     if month is None and artist is None:
         deliver(hci.hammer(files, top=top, **shared), delivery)

@@ -101,13 +101,14 @@ def test_each_part_of_one_artist_is_shown_or_said_to_be_missing():
     own = sales.index[sales["artist"] == "Artist A"]
     sales.loc[own[:6], "price"] = np.nan
     sales.loc[own[-2:], ["price", "bidders", "days_to_sale", "guarantee"]] = [500_000, 15, 20, "Yes"]
+    sales.loc[sales["artist"] == "Artist J", "bidders"] = -1
     facts = pd.DataFrame({"artist": NAMES[:2], "year": 2001, "gallery_tier": ["I", "IV"], "retrospectives": [4, 0]})
     table = parts(sales, "a, artist", facts=facts)
     expected = {"lots_a_year": 12, "bidders": 4, "days_to_sale": 20, "sell_through": 0.75, "guarantees": 1 / 12}
     assert table["value"][list(expected)].to_dict() == pytest.approx(expected)
     assert list(table["value"][["retrospectives", "gallery_tier"]]) == [2, 1]
     assert table["standardised"]["gallery_tier"] == pytest.approx(0.5**0.5)
-    assert list(table["peers"][["bidders", "days_to_sale", "catalogue"]]) == [10, 1, 0]
+    assert list(table["peers"][["bidders", "days_to_sale", "catalogue"]]) == [9, 1, 0]
     assert table["basis"]["circulation"] == "missing: needs the fact known_works"
     factors = table.drop_duplicates("factor")
     assert 100 * norm.cdf((factors["weight"] * factors["factor_score"]).sum()) == pytest.approx(table["score"].iloc[0])

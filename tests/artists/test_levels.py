@@ -43,7 +43,7 @@ def test_hedonic_effects_are_the_planted_ones_though_dear_artists_paint_large_oi
         {
             "medium": np.where(oil, "oil", "colour lithograph"),
             "area": area,
-            "created": np.where(early, "c. 1912", "1955-56"),
+            "created": np.where(early, 1910, 1950) + rng.integers(10, size=count),
             "condition": np.where(worn, "poor", "good"),
         }
     )
