@@ -76,7 +76,7 @@ def _read_schedules(source: Input) -> list[Schedule]:
     rows = pd.DataFrame(
         {
             "house": file.text("house").map(key),
-            "currency": file.text("currency").str.upper(),
+            "currency": file.currencies("currency", may_be_empty=True),
             "first": file.dates("from"),
             "last": file.dates("to"),
             "above": file.numbers("above"),

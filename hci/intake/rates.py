@@ -91,7 +91,7 @@ def _read_rates(source: Input) -> Rates:
 def _quotes(file: SideFile) -> pd.DataFrame:
     """`from`, `to` and `rate`, indexed by line, whichever layout the file has."""
     if file.has("from", "to", "rate"):
-        codes = {name: file.text(name).str.upper() for name in ("from", "to")}
+        codes = {name: file.currencies(name) for name in ("from", "to")}
         return pd.DataFrame({**codes, "rate": file.numbers("rate", blank=_NO_RATE)})
     if file.has("series", "value"):
         quoted = file.text("series").str.upper().map(_BANK_SERIES)

@@ -1,9 +1,11 @@
 """Small tables beside the data, such as rates, schedules and weights, in which every cell must be right."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from hci.errors import InputError
@@ -38,17 +40,23 @@ class SideFile:
     def numbers(self, column: str, blank: Sequence[str] = ()) -> pd.Series:
         """A column of numbers. Only the cells in `blank` may hold none."""
         text = self.text(column)
-        numbers = pd.Series(
-            parse_numbers(text, where=f"{self.name}, column {column}", decimal=self.decimal), index=text.index
-        )
-        self.refuse(numbers.isna() & ~text.str.upper().isin(blank), f"{column} is no number")
-        return numbers
+        with _mended_by("Write the numbers with four decimals or none, and no thousands marks."):
+            numbers = parse_numbers(text, where=f"{self.name}, column {column}", decimal=self.decimal)
+        self.refuse(~text.str.upper().isin(blank) & np.isnan(numbers), f"{column} is no number")
+        return pd.Series(numbers, index=text.index)
 
-    def dates(self, column: str, may_be_empty: bool = False) -> pd.Series:
+    def dates(self, column: str) -> pd.Series:
         text = self.text(column)
-        dates = pd.Series(parse_dates(text, where=f"{self.name}, column {column}"), index=text.index)
-        self.refuse(dates.isna() & ~((text == "") & may_be_empty), f"{column} is no date such as 2020-04-02")
+        with _mended_by("Write the dates as 2020-04-02."):
+            dates = pd.Series(parse_dates(text, where=f"{self.name}, column {column}"), index=text.index)
+        self.refuse(dates.isna(), f"{column} is no date such as 2020-04-02")
         return dates.dt.normalize()
+
+    def currencies(self, column: str, may_be_empty: bool = False) -> pd.Series:
+        codes = self.text(column).str.upper()
+        well_formed = codes.str.fullmatch("([A-Z]{3})?" if may_be_empty else "[A-Z]{3}")
+        self.refuse(~well_formed, f"{column} is no three-letter code such as USD")
+        return codes
 
     def refuse(self, faulty: pd.Series, cause: str) -> None:
         if faulty.any():
@@ -60,3 +68,12 @@ def read_side_file(source: Input, what: str, known: Sequence[str]) -> SideFile:
     name = f"{what} table" if isinstance(source, pd.DataFrame) else os.path.basename(source)
     sheet = open_sheet(source, known=known)
     return SideFile(name, sheet.frame(), sheet.decimal)
+
+
+@contextmanager
+def _mended_by(mend: str) -> Iterator[None]:
+    """--dates and --decimal apply to the data, so they cannot settle a side file's ambiguity."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{str(error).rpartition('. ')[0] or error}. {mend}") from error

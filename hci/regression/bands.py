@@ -15,10 +15,10 @@ def banded(values: Floats, edges: Sequence[float] | Floats) -> pd.Categorical:
     """Each band holds its lower edge.
 
     >>> list(banded(np.array([0.3, 0.5, 7.0, np.nan]), [0.5, 1]))
-    ['under 0.5', '0.5 to 1', '1 and over', nan]
+    ['under 0.5', '0.5 to under 1', '1 and over', nan]
     """
     shown = [np.format_float_positional(edge, 6, fractional=False, trim="-") for edge in edges]
-    names = [f"under {shown[0]}", *map("{} to {}".format, shown, shown[1:]), f"{shown[-1]} and over"]
+    names = [f"under {shown[0]}", *map("{} to under {}".format, shown, shown[1:]), f"{shown[-1]} and over"]
     codes = np.where(np.isnan(values), -1, np.searchsorted(edges, values, side="right"))
     return pd.Categorical.from_codes(codes, names)
 

@@ -38,6 +38,9 @@ def by_rank(normal: Floats, sizes: Floats, periods: int) -> tuple[Mask, Codes]:
         slack[kept] = -linalg.solve_triangular(factor[:rank, :rank], factor[:rank, rank:])
     slack *= scale[free] / scale[:, None]
     links = np.where((np.abs(slack) < _UNDETERMINED).all(axis=1), KNOWN, np.arange(len(normal)))
-    for period in reversed(range(periods)):
-        links[:periods][(np.abs(slack[:periods] - slack[period]) < _UNDETERMINED).all(axis=1)] = period
+    links[:periods] = np.arange(periods)
+    unplaced = np.flatnonzero(sizes[:periods])
+    while len(unplaced):
+        alike = (np.abs(slack[unplaced] - slack[unplaced[0]]) < _UNDETERMINED).all(axis=1)
+        links[unplaced[alike]], unplaced = unplaced[0], unplaced[~alike]
     return np.isin(np.arange(len(normal)), kept), links

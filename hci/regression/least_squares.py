@@ -14,13 +14,15 @@ Identify = Callable[[Floats], tuple[Mask, Codes]]
 """From the normal matrix: the columns to estimate, and a label that columns share when their difference is known."""
 
 ERRORS = ("classical", "robust", "clustered")
+_BLOCK = 16_384
 
 
-def indicators(codes: Codes, count: int, values: Floats | None = None) -> sparse.csr_array:
-    """A row for each code, with a 1, or its value, in that code's column."""
-    data = np.ones(len(codes)) if values is None else values
+def indicators(codes: Codes, count: int) -> sparse.csr_array:
+    """A row for each code, with a 1 in that code's column."""
     starts = np.arange(len(codes) + 1, dtype=np.int32)
-    return sparse.csr_array((data, codes.astype(np.int32, copy=False), starts), shape=(len(codes), count))
+    return sparse.csr_array(
+        (np.ones(len(codes)), codes.astype(np.int32, copy=False), starts), shape=(len(codes), count)
+    )
 
 
 def _scaled(matrix: sparse.csr_array, by: Floats) -> sparse.csr_array:
@@ -30,7 +32,17 @@ def _scaled(matrix: sparse.csr_array, by: Floats) -> sparse.csr_array:
 
 def _sums(matrix: sparse.csr_array, values: Floats, groups: Codes, count: int) -> sparse.csr_array:
     """Each group's sum of value x row."""
-    return indicators(groups, count, values).T.tocsr() @ matrix
+    rows = np.repeat(groups.astype(np.int32, copy=False), np.diff(matrix.indptr))
+    return sparse.csr_array((_scaled(matrix, values).data, (rows, matrix.indices)), shape=(count, matrix.shape[1]))
+
+
+def _product(left: sparse.csr_array, right: sparse.csr_array) -> Floats:
+    """left' right, in blocks of rows that stay in the processor's cache."""
+    total = np.zeros((left.shape[1], right.shape[1]))
+    step = max(_BLOCK, total.size)
+    for start in range(0, left.shape[0], step):
+        total += (left[start : start + step].T @ right[start : start + step]).toarray()
+    return total
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,11 +83,11 @@ class Design:
 
     def cross_product(self, values: Floats, as_in_means: bool = False) -> Floats:
         """The sum of value x row' row. Where the means were taken with these same weights, two terms cancel."""
-        raw = (_scaled(self.x, values).T @ self.x).toarray()
-        between = (_scaled(self.means, self._by_group(values)).T @ self.means).toarray()
+        raw = _product(_scaled(self.x, values), self.x)
+        between = _product(_scaled(self.means, self._by_group(values)), self.means)
         if as_in_means:
             return raw - between
-        mixed = (_sums(self.x, values, self.groups, self.means.shape[0]).T @ self.means).toarray()
+        mixed = _product(_sums(self.x, values, self.groups, self.means.shape[0]), self.means)
         return raw - mixed - mixed.T + between
 
     def cluster_totals(self, values: Floats, clusters: Codes) -> sparse.csr_array:
@@ -123,7 +135,7 @@ class Fit:
         # Effects that lie within clusters cost no degrees of freedom but the constant's.
         freedom = rows - self.rank - 1 if clusters is None else self.freedom
         totals = self.design.cluster_totals(scores, self.design.groups if clusters is None else clusters)
-        middle = (totals.T @ totals).toarray() * count / (count - 1) * (rows - 1) / freedom
+        middle = _product(totals, totals) * count / (count - 1) * (rows - 1) / freedom
         return self.inverse @ middle @ self.inverse, count - 1
 
 

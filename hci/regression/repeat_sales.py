@@ -75,7 +75,7 @@ def repeat_sales(
         **premium_settings(premium_options),
         **options.settings(),
     }
-    groups = sub_indices(sample, by, model.effects_among, position, level, findings)
+    groups = sub_indices(sample, by, model.effects_among, position, level, errors, findings)
     return findings.series("repeat_sales", sample, rows, settings, groups)
 
 

@@ -112,7 +112,7 @@ def warn_if_thin(rows: pd.DataFrame, effective: Floats | Codes, errors: str, fin
     thin = rows["period"][rows["index"].notna() & (effective < FEW)].tolist()
     if thin and errors != "classical":
         findings.warnings.append(
-            f"{listed(thin)}: in effect fewer than {FEW} prices, so the {errors} intervals there may be too narrow."
+            f"{listed(thin)}: in effect fewer than {FEW} independent prices, so {errors} intervals may be too narrow."
         )
 
 
@@ -122,6 +122,7 @@ def sub_indices(
     estimate: Callable[[Codes], Effects | None],
     base: int,
     level: float,
+    errors: str,
     findings: Findings,
 ) -> pd.DataFrame | None:
     """A regression of its own for each value of `by`. `estimate` takes the positions of the group's rows."""
@@ -148,7 +149,13 @@ def sub_indices(
         frames.append(rows.assign(group=str(name)))
     if unmeasured:
         findings.notes.append(f"No sub-index for {listed(unmeasured)}: nothing comparable has a price in two periods.")
-    return pd.concat(frames, ignore_index=True)[["group", *COLUMNS]] if frames else None
+    if not frames:
+        return None
+    groups = pd.concat(frames, ignore_index=True)[["group", *COLUMNS]]
+    warn_if_thin(
+        groups.assign(period=groups["group"] + " in " + groups["period"]), groups["n"].to_numpy(), errors, findings
+    )
+    return groups
 
 
 def _groups(sample: Sample, by: str) -> pd.Categorical:

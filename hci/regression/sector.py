@@ -67,6 +67,8 @@ def sector(
     fields = as_list(set_by) or (["set"] if sample.has("set") else [name for name in _LIKE_WORKS if sample.has(name)])
 
     findings = Findings([f"A set shares {', '.join(fields)}."])
+    if "sector" in sample.rows and (several := sample.rows["sector"].nunique()) > 1:
+        findings.notes.append(f"The {several} sectors are ranked together. Choose one with --sector.")
     sample = sample.leave_out(sample.codes("artist") < 0, "by an unknown artist")
     years = np.array([periods.span(label)[0].year for label in sample.labels])  # type: ignore[index]
     paper = method == "paper"

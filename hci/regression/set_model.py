@@ -14,7 +14,7 @@ from hci.regression.effects import Effects
 from hci.regression.least_squares import Codes, Fit, Floats
 from hci.regression.sample import Sample
 from hci.regression.set_fit import fit_sets, sold_once
-from hci.regression.weights import artist_weights, cap_weights
+from hci.regression.weights import artist_weights, cap_weights, effective_counts
 
 METHODS = ("corrected", "paper")
 Rows = Codes | slice
@@ -85,6 +85,10 @@ class SetModel:
             return self._carried(rows, self.carry)
         rows = self.usable(rows)
         return Effects.of(self.fit(rows), self.counts(rows), self.errors) if len(rows) else None
+
+    def independent_prices(self) -> Floats:
+        clusters = self.sets if self.errors == "clustered" else None
+        return effective_counts(self.whole.weights, self.sample.periods, len(self.sample.labels), clusters)
 
     def counts(self, rows: Codes) -> Codes:
         return np.bincount(self.sample.periods[rows], minlength=len(self.sample.labels))

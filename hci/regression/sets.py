@@ -22,7 +22,7 @@ from hci.regression.sample import Sample, read_sample
 from hci.regression.selection import as_list, only, read_collection
 from hci.regression.set_fit import first_overlap, scatter
 from hci.regression.set_model import METHODS, SetModel, with_comparables
-from hci.regression.weights import WEIGHTS, effective_counts
+from hci.regression.weights import WEIGHTS
 from hci.series.index_series import IndexSeries
 
 
@@ -85,12 +85,8 @@ def sets(
     model = _checked_for_scatter(model, max_scatter, drop_scattered, findings)
     if write_sets is not None:
         set_tables.write_lots(every_lot, findings.tables["sets"], write_sets)
-        options_needed = (
-            f" with --market {options.market or sample.market.name} --period day" if sample.period is None else ""
-        )
-        findings.notes.append(
-            f"{write_sets} holds each row's set. Correct it, and give it in place of the data{options_needed}."
-        )
+        also = f", with --market {options.market or sample.market.name} --period day" if sample.listings else ""
+        findings.notes.append(f"Correct the sets in {write_sets}, and give that file in place of the data{also}.")
     sample, effects = model.sample, model.effects()
     _warn_of_mixed_artists(sample, fields, findings)
 
@@ -99,7 +95,7 @@ def sets(
         sample, effects, base, None if from_the_start else first_overlap(model.sets, sample.periods), findings
     )
     rows = effects.rows(sample.labels, position, level, sample.scale)
-    warn_if_thin(rows, effective_counts(model.whole.weights, sample.periods, len(rows)), chosen_errors, findings)
+    warn_if_thin(rows, model.independent_prices(), chosen_errors, findings)
     settings = {
         "period": sample.period,
         "base": None if base is None else str(base),
@@ -119,7 +115,7 @@ def sets(
         **premium_settings(premium_options),
         **options.settings(),
     }
-    groups = sub_indices(sample, by, model.effects_among, position, level, findings)
+    groups = sub_indices(sample, by, model.effects_among, position, level, chosen_errors, findings)
     return findings.series("sets", sample, rows, settings, groups)
 
 

@@ -72,7 +72,7 @@ def time_dummy(
         **premium_settings(premium_options),
         **options.settings(),
     }
-    groups = sub_indices(sample, by, lambda own: model.fit(own)[0], position, level, findings)
+    groups = sub_indices(sample, by, lambda own: model.fit(own)[0], position, level, chosen_errors, findings)
     return findings.series("time_dummy", sample, rows, settings, groups)
 
 

@@ -34,7 +34,8 @@ def artist_weights(artists: Codes, periods: Codes, holdings: Floats | None = Non
     return shares * np.bincount(periods)[periods] / np.bincount(periods, shares)[periods]
 
 
-def effective_counts(weights: Floats, periods: Codes, count: int) -> Floats:
-    """How many equally weighted lots each period is worth (Kish); NaN where it has none."""
+def effective_counts(weights: Floats, periods: Codes, count: int, clusters: Codes | None = None) -> Floats:
+    """How many equally weighted lots, or clusters, each period is worth (Kish); NaN where it has none."""
+    totals = weights if clusters is None else np.bincount(cells := _cells(clusters, periods), weights)[cells]
     with np.errstate(invalid="ignore"):
-        return np.bincount(periods, weights, count) ** 2 / np.bincount(periods, weights**2, count)
+        return np.bincount(periods, weights, count) ** 2 / np.bincount(periods, weights * totals, count)

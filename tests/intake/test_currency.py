@@ -51,6 +51,9 @@ def test_the_users_rates_in_each_layout(content):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
+        ("date,GBP/USD\n03/02/2020,1.2\n", "Write the dates as 2020-04-02"),
+        ("date;GBP/USD\n2020-01-06;1,321\n", "Write the numbers with four decimals"),
+        ("date,from,to,rate\n2020-01-06,pound,USD,1.2\n", "line 2: from is no three-letter code"),
         ("date,USD\n2020-01-06,1.25\n", "which way its rate runs"),
         ("date,GBP/USD\n2020-01-06,0\n", "line 2: a rate must be above 0"),
         ("date,GBP/USD\n2020-01-06,high\n", "line 2: GBP/USD is no number"),

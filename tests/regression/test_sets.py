@@ -231,3 +231,9 @@ def test_settings_make_the_series_again(method, options):
     again = getattr(hci, series.method)(sources="sales.csv", **json.loads(json.dumps(series.settings)))
     pd.testing.assert_frame_equal(again.to_frame(), series.to_frame())
     assert again.settings == series.settings
+
+
+@pytest.mark.parametrize(("errors", "warned"), [("classical", False), ("robust", False), ("clustered", True)])
+def test_intervals_that_rest_on_few_sets_are_doubted(errors, warned):
+    warnings = hci.sets(planted(sets=3), errors=errors).warnings
+    assert any("2000, 2001, 2002, 2003: in effect fewer than 5" in warning for warning in warnings) == warned
