@@ -77,8 +77,14 @@ def _sales(remaker: Remaker) -> pd.DataFrame:
 
 def _sales_in(table: CleanTable, remaker: Remaker) -> pd.DataFrame:
     rows, labels = table.rows.dropna(subset="id"), pd.Index(remaker.series.rows["period"])
-    if artists := {key(name) for name in remaker.settings.get("artists") or remaker.settings.get("collection") or ()}:
-        rows = rows[rows["artist"].isin([name for name in rows["artist"].cat.categories if key(name) in artists])]
+    settings = remaker.settings
+    for field, names in (
+        ("artist", settings.get("artists") or settings.get("collection")),
+        ("sector", settings.get("sector")),
+    ):
+        if names and field in rows:
+            chosen = set(map(key, [names] if isinstance(names, str) else names))
+            rows = rows[rows[field].isin([name for name in rows[field].cat.categories if key(name) in chosen])]
     if remaker.snapshots:
         positions = labels.get_indexer([remaker.snapshots.get(table.name)]).repeat(len(rows))
     else:

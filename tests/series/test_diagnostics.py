@@ -45,6 +45,9 @@ def test_only_the_chosen_artists_resales_are_judged():
     sales = planted(lots=200, sets=20).rename(columns={"set": "id"})
     table = diagnose(hci.sets(sales, artists="artist 1"), sales).tables["accuracy"]
     assert set(table["id"]) == {"1", "6", "11", "16"}
+    sales["sector"] = np.where(sales["artist"] == "Artist 2", "Modern", "Old")
+    table = diagnose(hci.sector(sales, sector="modern"), sales).tables["accuracy"]
+    assert set(table["id"]) == {"2", "7", "12", "17"}
 
 
 def test_snapshots():
