@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 
 Hashes = NDArray[np.uint64]
 GOLDEN = np.uint64(0x9E3779B97F4A7C15)
+BUCKETS = 2_048
+"""Items are resampled in this many buckets. The same item lands in the same one in every snapshot."""
 
 
 @numba.njit(cache=True, inline="always")
@@ -21,10 +23,10 @@ def mix(value: np.uint64) -> np.uint64:
 
 
 @numba.njit(cache=True, nogil=True)
-def absorb(hashes: Hashes, values: Hashes) -> None:
-    """Fold one more value per row into `hashes`, in place."""
+def absorb(hashes: Hashes, values: Hashes, codes: NDArray[np.int32]) -> None:
+    """Fold `values[codes]` into `hashes`, in place."""
     for row in range(len(hashes)):
-        hashes[row] = mix((hashes[row] + GOLDEN) ^ values[row])
+        hashes[row] = mix((hashes[row] + GOLDEN) ^ values[np.uint32(codes[row])])
 
 
 @numba.njit(cache=True, nogil=True)
@@ -46,3 +48,23 @@ def hash_text(texts: pd.Series | list[str]) -> Hashes:
     _, offsets, data = array.buffers()
     bounds = np.frombuffer(offsets, np.int64)[array.offset : array.offset + len(array) + 1]
     return _hash_slices(np.frombuffer(data or b"", np.uint8).copy(), bounds.copy())
+
+
+def scrambled(count: int) -> Hashes:
+    """The same patternless numbers in every release, which no library's generator promises."""
+    hashes = np.zeros(count, np.uint64)
+    absorb(hashes, np.arange(count, dtype=np.uint64), np.arange(count, dtype=np.int32))
+    return hashes
+
+
+def buckets_of(hashes: Hashes) -> NDArray[np.uint16]:
+    return (hashes & np.uint64(BUCKETS - 1)).astype(np.uint16)
+
+
+def id_buckets(rows: pd.DataFrame, item_buckets: NDArray[np.uint16]) -> NDArray[np.uint16] | None:
+    """By id, and by characteristics for a row that has none. None where ids do not tell the items apart."""
+    if "id" not in rows or (missing := rows["id"].isna().to_numpy()).all():
+        return None
+    buckets = np.where(missing, item_buckets, buckets_of(hash_text(rows["id"])))
+    # A column of "TBA" would put every item in one bucket, and leave nothing to resample.
+    return buckets if np.bincount(buckets).max() <= max(10, len(buckets) / 20) else None

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 import hci
-from hci.cli import artists, publishing, regression
+from hci.cli import artists, baselines, demo, files, publishing, regression
 
 
 def _show_version(wanted: bool) -> None:
@@ -32,6 +32,6 @@ def build_app() -> typer.Typer:
         pretty_exceptions_enable=False,
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
     )
-    for commands in (regression, artists, publishing):
+    for commands in (demo, files, baselines, regression, artists, publishing):
         commands.register(app)
     return app

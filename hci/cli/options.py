@@ -4,6 +4,7 @@ A command takes a whole group by annotating one parameter with its dataclass, un
 """
 
 import inspect
+import os
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, is_dataclass
 from functools import wraps
@@ -23,6 +24,7 @@ Level = Annotated[float, Option(help="The intervals' confidence level.")]
 Seed = Annotated[int, Option(min=0, max=2**31 - 1, help="The same seed gives the same result.")]
 Jobs = Annotated[int | None, Option(help="Cores to use. Default: all. Never changes a result.")]
 NoTrack = Annotated[bool, Option("--no-track", help="Do not log the run to MLflow.")]
+_OUTPUTS = ("out", "rejected", "write_sets")
 
 
 @dataclass(frozen=True)
@@ -65,6 +67,22 @@ def pairs(option: str, form: str, items: list[str] | None) -> dict[str, str]:
     return {name.strip(): value.strip() for name, _, value in split}
 
 
+def _refuse_overwriting_input(given: dict[str, Any]) -> None:
+    outputs = {name: path for name, path in given.items() if name in _OUTPUTS and path and os.path.isfile(path)}
+    named = [
+        item
+        for name, value in given.items()
+        if name not in _OUTPUTS
+        for item in (value if isinstance(value, list) else [value])
+    ]
+    inputs = [item for item in named if isinstance(item, str | Path) and os.path.isfile(item)]
+    for name, path in outputs.items():
+        if any(os.path.samefile(path, item) for item in inputs):
+            raise InputError(
+                f"{path}: is an input, and --{name.replace('_', '-')} would replace it. Choose another name."
+            )
+
+
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:
     """Show Typer each field of a dataclass parameter as an option, and hand the command the dataclass."""
     own = inspect.signature(command).parameters
@@ -74,6 +92,7 @@ def with_groups(command: Callable[..., None]) -> Callable[..., None]:
 
     @wraps(command)
     def run(**given: Any) -> None:
+        _refuse_overwriting_input(given)
         built = {name: group(**{key: given.pop(key) for key in members[name]}) for name, group in groups.items()}
         command(**given, **built)
 

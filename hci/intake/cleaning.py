@@ -40,8 +40,8 @@ class Demands:
     priced: bool = True
     """False for items to be valued: they need no price, and each row stands alone."""
     headers: Mapping[str, str] = field(default_factory=dict)
-    price_is: str | None = None
-    """With `headers`, how the user explained the baseline's files, for files that look the same."""
+    price_is: tuple[str, str] | None = None
+    """A price column's header and what it holds. With `headers`, how the user explained the baseline's files."""
 
 
 class Cleaning:
@@ -222,16 +222,7 @@ class Cleaning:
         self.values[name] = values
 
     def _read_prices(self, columns: PriceColumns) -> Prices:
-        told = self.demands.price_is and self.demands.headers.get("price")
-        hint = (told, str(self.demands.price_is)) if told else None
-        chosen = self.chosen.get("price")
-        if (
-            "price" not in self.options.columns
-            and chosen is not None
-            and matching.find([self.sheet.headers[chosen]], matching.spellings(self.market, "price"))
-        ):
-            chosen = None
-        prices = read_prices(columns, chosen, self.options.price_is, hint)
+        prices = read_prices(columns, self.chosen.get("price"), self.options.price_is, self.demands.price_is)
         if prices is None:
             empty = matching.find(self.sheet.headers, matching.spellings(self.market, "price"))
             raise InputError(self._missing("price", empty[0] if empty else None))

@@ -101,6 +101,8 @@ def _month(word: str) -> int | None:
 
 
 def _period_start(text: str) -> date | None:
+    if _YEAR_FIRST.match(text):
+        return None
     label = re.sub(r"^(q[1-4]|\d\d?)[-/ ](\d{4})$", r"\2-\1", text.lower())
     label = re.sub(r"^(\d{4})[-/ ]?(?=[qw])|^(\d{4})/", lambda found: f"{found[1] or found[2]}-", label)
     label = re.sub(r"-(\d)$", r"-0\1", label)

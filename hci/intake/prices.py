@@ -101,7 +101,8 @@ def read_prices(
             f"{columns.name}: its other columns show that '{header}' is {shown}, not {price_is}. "
             f"Leave --price-is out, or insist by adding --column 'price={header}'."
         )
-    basis = (price_is if chosen is not None else None) or shown or price_is or _unsettled(columns, header, hint)
+    told = price_is or (hint[1] if hint and find([header], [hint[0]]) else None)
+    basis = (told if chosen is not None else None) or shown or told or _unsettled(columns, header)
     if basis == "per-unit":
         said = f"{described} is per {unit}, and is multiplied by it"
         return Prices(values * columns.units, position, said, currency, numbers.currencies, no_row)
@@ -158,9 +159,7 @@ def _list_is_per_unit(columns: PriceColumns) -> bool:
     return bool(np.mean(listed[listed > 0] % 50 == 0) > 0.95)
 
 
-def _unsettled(columns: PriceColumns, header: str, hint: tuple[str, str] | None) -> str:
-    if hint and find([header], [hint[0]]):
-        return hint[1]
+def _unsettled(columns: PriceColumns, header: str) -> str:
     for other in columns.headers:
         words = " ".join(header_words(other))
         if any(re.search(sign, words, re.IGNORECASE) for sign in columns.market.price.trade_signs):

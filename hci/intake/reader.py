@@ -1,11 +1,12 @@
 """The one reader behind every command."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
 
+from hci import periods
 from hci.errors import InputError, did_you_mean
 from hci.intake import matching
 from hci.intake.attributes import with_attributes
@@ -57,6 +58,17 @@ def locate_snapshots(sources: Inputs, options: ReadOptions) -> list[Located]:
     return found
 
 
+def in_time_order(snapshots: Sequence[tuple[str, str]]) -> list[int]:
+    """The order of (label, file name) pairs: by date where every label is one, and otherwise as given."""
+    named: dict[str, str] = {}
+    for label, name in snapshots:
+        if label in named:
+            raise InputError(f"{named[label]} and {name} are both the snapshot {label}. Leave one out, or rename it.")
+        named[label] = name
+    days = [periods.span(label) for label in named]
+    return sorted(range(len(days)), key=lambda position: days[position] or ()) if all(days) else list(range(len(days)))
+
+
 def nothing_left(table: CleanTable) -> str:
     reasons = "".join(f"\n  {group}" for group in table.source().left_out)
     return f"{table.name}: no row can be used. `hci check` shows how it was read. Left out:{reasons}"
@@ -66,9 +78,11 @@ def read_table(found: Located, options: ReadOptions, demands: Demands | None = N
     return clean(*open_in_market(found, options), options, demands or Demands())
 
 
-def open_in_market(found: Located, options: ReadOptions) -> tuple[Sheet, Market]:
+def open_in_market(found: Located, options: ReadOptions, headers: Iterable[str] = ()) -> tuple[Sheet, Market]:
     markets = [load_market(market) for market in (BUILT_IN if options.market is None else [options.market])]
-    known = matching.recogniser([*options.columns.values(), *(s for m in markets for s in matching.all_spellings(m))])
+    known = matching.recogniser(
+        [*headers, *options.columns.values(), *(s for m in markets for s in matching.all_spellings(m))]
+    )
     sheet = open_sheet(found, encoding=options.encoding, sheet=options.sheet, known=known)
     market = max(markets, key=lambda market: _fit(sheet, market, options))
     for option, names in (

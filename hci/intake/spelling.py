@@ -33,6 +33,8 @@ def key(text: str) -> str:
     >>> key(" Józef  CHEŁMOŃSKI"), key("Sotheby's"), key("NM-"), key("9.8"), key("7.0"), key("-")
     ('jozefchelmonski', 'sothebys', 'nm-', '9.8', '7', '')
     """
+    if text.isascii() and (bare := text.replace(" ", "")).isalnum():
+        return bare.lower()
     folded = re.sub(r"^(-?\d+)[.,]0+$", r"\1", _fold(text))
     kept = {match.end() - 1 for match in _MEANINGFUL.finditer(folded)}
     return "".join(

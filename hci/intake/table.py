@@ -56,6 +56,15 @@ class Source:
         return cls(**{**stored, "left_out": tuple(groups)})
 
 
+def snapshot_label(name: str, day: Date | None) -> str:
+    """The period that a file stands for: its date, else a week, month or quarter in its name, else its name."""
+    if day:
+        return day.isoformat()
+    stem = re.sub(r"(\.[A-Za-z][A-Za-z0-9]{1,6})+$", "", name)
+    found = re.search(r"(?<![\d-])\d{4}-(W\d\d|Q\d|\d\d)(?![\d-])", stem)
+    return found[0] if found and periods.parse_label(found[0]) else stem
+
+
 def rejections(lines: Any = (), reason: Any = "", values: Any = "") -> pd.DataFrame:
     """Rows for `CleanTable.rejected`."""
     index = pd.Index(np.asarray(lines, dtype=np.int64), name="line")
@@ -90,12 +99,7 @@ class CleanTable:
 
     @property
     def label(self) -> str:
-        """The period that it stands for as a snapshot: its date, else a week or month in its name, else its name."""
-        if self.date:
-            return self.date.isoformat()
-        stem = re.sub(r"(\.[A-Za-z][A-Za-z0-9]{1,6})+$", "", self.name) if self.path else self.name
-        found = re.search(r"(?<![\d-])\d{4}-(W\d\d|Q\d|\d\d)(?![\d-])", stem)
-        return found[0] if found and periods.parse_label(found[0]) else stem
+        return snapshot_label(self.name, self.date)
 
     def leave_out(self, mask: NDArray[np.bool_] | pd.Series, reason: str, field: str | None = None) -> "CleanTable":
         """Move rows to `rejected`, showing `field` as the value at fault."""

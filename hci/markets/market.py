@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, model_validator
 from pydantic import Field as Bounds
 
-from hci.errors import InputError
+from hci.errors import InputError, check_choice
 from hci.settings import Settings, parse_settings, read_settings
 
 BUILT_IN = ("diamonds", "art")
@@ -128,6 +128,8 @@ class Market(Settings):
     currency: list[str] = []
     price: PriceHeaders = PriceHeaders()
     fields: dict[str, Field] = {}
+    blends: list[dict[str, int]] = []
+    """Weighted sums of grades' ranks, as further inputs: a tree is slow to learn that one grade makes up for another."""
     exclude: list[Exclusion] = []
     classes: Classes = Classes(quantiles=5)
 
@@ -153,6 +155,9 @@ class Market(Settings):
             raise ValueError(f"`unit` is {self.unit!r}, which is not a number under `fields`")
         if strays := [rule.field for rule in self.exclude if rule.field and rule.field not in self.names]:
             raise ValueError(f"`exclude` names {strays}, which is not under `fields`")
+        grades = [name for name in self.features if self.fields[name].kind == "grade"]
+        if strays := [name for blend in self.blends for name in blend if name not in grades]:
+            raise ValueError(f"`blends` names {strays}, which is not a grade under `fields`")
         classes = self.classes
         if (classes.field is None) == (classes.quantiles is None):
             raise ValueError("`classes` needs either `field` or `quantiles`")
@@ -195,4 +200,9 @@ def load_market(market: str | Path | Market | Mapping[str, Any]) -> Market:
 
 @cache
 def _built_in(name: str) -> Market:
-    return read_settings(Path(__file__).with_name(f"{name}.toml"), Market)
+    return read_settings(built_in_path(name), Market)
+
+
+def built_in_path(name: str) -> Path:
+    check_choice("A built-in market", name, BUILT_IN)
+    return Path(__file__).with_name(f"{name}.toml")

@@ -1,0 +1,140 @@
+"""Fitting one model. Each runs on one core, so that the number of cores cannot change it; folds run side by side."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from hci.baseline.coded import Coded, Floats
+from hci.baseline.encoding import Encoder
+from hci.baseline.import_trees import from_lightgbm, from_sklearn
+from hci.baseline.linear import Linear
+from hci.baseline.linear_fit import fit_glm, fit_start
+from hci.baseline.model import Model
+from hci.baseline.outliers import robust_spread
+from hci.baseline.recipe import Recipe
+
+_BEND_SPREADS = 0.15
+_MAX_TILT = 0.3
+_ROUNDS_WITHOUT_CHECK = 200
+_MAX_CHECK_ROWS = 50_000
+
+
+@dataclass(frozen=True, eq=False)
+class Examples:
+    inputs: Coded
+    target: Floats
+    """Log price per unit."""
+
+    def take(self, rows: np.ndarray) -> "Examples":
+        return Examples(self.inputs.take(rows), self.target[rows])
+
+    def less(self, linear: Linear) -> "Examples":
+        return Examples(self.inputs, self.target - linear.predict(self.inputs))
+
+
+def fit_model(
+    seen: Examples,
+    held_out: Examples | None,
+    encoder: Encoder,
+    recipe: Recipe,
+    rounds: int | None = None,
+    jobs: int = 1,
+) -> Model:
+    """`held_out` chooses boosting's number of rounds, unless `rounds` gives it."""
+    if recipe.model == "glm":
+        return Model(fit_glm(seen.inputs, seen.target, encoder, recipe.glm.penalty))
+    # Trees cannot follow a slope beyond their data, and waste their splits on it, so they fit what a linear model leaves.
+    start = fit_start(seen.inputs, seen.target, encoder) if recipe.calibrated else Linear(float(seen.target.mean()))
+    categories = [position for position, item in enumerate(encoder.inputs) if item.kind == "category"]
+    left_over = seen.less(start)
+    if recipe.model == "forest":
+        return Model(start, from_sklearn(*grow_forest(left_over, categories, recipe, jobs)))
+    booster = grow_boosted(left_over, held_out.less(start) if held_out else None, categories, recipe, rounds)
+    return Model(start, from_lightgbm(booster) if booster else None)
+
+
+def grow_boosted(
+    seen: Examples, held_out: Examples | None, categories: list[int], recipe: Recipe, rounds: int | None
+) -> Any:
+    """A LightGBM booster, or None where no input varies."""
+    import lightgbm
+
+    settings, matrix = recipe.boosting, seen.inputs.matrix()
+    if not any(len(np.unique(column[~np.isnan(column)])) > 1 for column in matrix[:: max(1, len(matrix) // 10_000)].T):
+        return None
+    parameters = {
+        "objective": _percentage_loss(seen.target),
+        "metric": "l1",
+        "learning_rate": settings.learning_rate,
+        "num_leaves": settings.leaves,
+        "min_data_in_leaf": min(settings.min_leaf_rows, max(1, len(matrix) // 20)),
+        "min_sum_hessian_in_leaf": 1e-9,
+        "feature_fraction_bynode": settings.input_share,
+        "lambda_l2": settings.l2,
+        "max_bin": settings.bins,
+        "min_data_in_bin": 1,
+        "feature_pre_filter": False,
+        "min_data_per_group": 10,
+        "cat_smooth": 5,
+        "cat_l2": 1,
+        "seed": recipe.seed,
+        "num_threads": 1,
+        "deterministic": True,
+        "force_row_wise": True,
+        "verbosity": -1,
+    }
+    data = lightgbm.Dataset(matrix, seen.target, categorical_feature=categories, params=parameters)
+    if rounds is not None or held_out is None or not len(held_out.target):
+        return lightgbm.train(parameters, data, rounds or min(_ROUNDS_WITHOUT_CHECK, settings.max_rounds))
+    check = held_out.take(np.arange(0, len(held_out.target), -(-len(held_out.target) // _MAX_CHECK_ROWS)))
+    return lightgbm.train(
+        parameters,
+        data,
+        settings.max_rounds,
+        valid_sets=[data.create_valid(check.inputs.matrix(), check.target)],
+        callbacks=[lightgbm.early_stopping(settings.patience, verbose=False)],
+    )
+
+
+def _percentage_loss(target: Floats) -> Callable[[Floats, Any], tuple[Floats, Floats]]:
+    """Absolute percentage error, rounded off near zero and minimised by reweighted least squares.
+
+    Too high a guess costs more, in per cent, than one too low by the same factor. That tilt is bounded, so that a
+    typing error weighs little more than any other miss.
+    """
+    bend = max(_BEND_SPREADS * robust_spread(target, float(np.median(target))), 1e-4)
+    narrow = target.astype(np.float32)
+
+    def gradients(predictions: Floats, _: Any) -> tuple[Floats, Floats]:
+        misses = predictions.astype(np.float32) - narrow
+        weights = bend / np.maximum(np.abs(misses), bend) * (1 + np.clip(misses, -_MAX_TILT, _MAX_TILT))
+        return misses * weights, weights
+
+    return gradients
+
+
+def grow_forest(seen: Examples, categories: list[int], recipe: Recipe, jobs: int) -> tuple[Any, dict[int, np.ndarray]]:
+    """A scikit-learn forest, and the ranks that stood for each category's levels in it."""
+    from sklearn.ensemble import RandomForestRegressor
+
+    settings, matrix = recipe.forest, seen.inputs.matrix()
+    # For squared error, the best split of an unordered field is a cut in the order of its levels' means.
+    ranks = {}
+    for position in categories:
+        levels, count = matrix[:, position].astype(np.int64), int(seen.inputs.values[position].max()) + 1
+        means = np.bincount(levels, seen.target, count) / (np.bincount(levels, minlength=count) + 1)
+        ranks[position] = np.argsort(np.argsort(means, kind="stable"))
+        matrix[:, position] = ranks[position][levels]
+    forests = (recipe.folds or 1) if recipe.cross_fitted else 1
+    leaves = max(2, settings.max_nodes // (2 * settings.trees * forests))
+    forest = RandomForestRegressor(
+        settings.trees,
+        min_samples_leaf=settings.min_leaf_rows,
+        max_features=settings.input_share,
+        max_leaf_nodes=leaves if leaves < len(matrix) / settings.min_leaf_rows else None,
+        random_state=recipe.seed,
+        n_jobs=jobs,
+    )
+    return forest.fit(matrix, seen.target), ranks

@@ -1,0 +1,31 @@
+"""Sharing work among this machine's cores. The compiled kernels release the interpreter, so threads are enough."""
+
+import os
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+from hci.errors import InputError
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+
+def core_count(jobs: int | None) -> int:
+    """`jobs`, where None and -1 mean every core that this process may use."""
+    if jobs is None or jobs == -1:
+        return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    if jobs < 1:
+        raise InputError(f"--jobs must be 1 or more, or -1 for every core, not {jobs}.")
+    return jobs
+
+
+def in_threads(work: Callable[[Item], Result], items: Iterable[Item], jobs: int | None) -> list[Result]:
+    tasks = list(items)
+    if (threads := min(core_count(jobs), len(tasks))) <= 1:
+        return [work(task) for task in tasks]
+    pool = ThreadPoolExecutor(threads)
+    try:
+        return list(pool.map(work, tasks))
+    finally:
+        pool.shutdown(cancel_futures=True)

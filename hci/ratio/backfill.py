@@ -1,0 +1,102 @@
+"""Measuring many snapshots, one at a time on each core or worker, so that memory does not grow with their number."""
+
+import uuid
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any
+
+import pyarrow as pa
+
+from hci.baseline.pricing import price_snapshot, read_for
+from hci.errors import InputError
+from hci.intake.files import Located
+from hci.intake.options import ReadOptions
+from hci.parallel import core_count
+from hci.ratio.measuring import Measurement, Measurer
+
+_SIDE_BY_SIDE = 2
+"""Snapshots in memory at once on one machine. Two are enough for one's serial steps to overlap the other's."""
+_CONNECT_SECONDS = 10
+_WORKER_SECONDS = 60
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    measurer: Measurer
+    options: ReadOptions
+    jobs: int | None
+    token: str = field(default_factory=lambda: uuid.uuid4().hex)
+
+    def __dask_tokenize__(self) -> str:
+        return self.token
+
+
+def measure_snapshot(job: Job, position: int, found: Located, period: str) -> tuple[int, Measurement]:
+    """A bad file gives a measurement that says why, so that it does not lose the others."""
+    measurer = job.measurer
+    try:
+        table = read_for(measurer.baseline, found, job.options, measurer.fields_to_read)[0]
+        return position, measurer.measure_file(period, price_snapshot(measurer.baseline, table, job.jobs), job.jobs)
+    except InputError as error:
+        return position, Measurement(period, failure=" ".join(str(error).split()))
+    finally:
+        pa.default_memory_pool().release_unused()
+
+
+def measure_all(
+    measurer: Measurer,
+    options: ReadOptions,
+    tasks: Sequence[tuple[int, Located, str]],
+    jobs: int | None,
+    scheduler: str | None,
+) -> Iterator[tuple[int, Measurement]]:
+    """Yield each task's position and measurement as it finishes."""
+    cores = core_count(jobs)
+    if scheduler is None and (len(tasks) < 2 or cores == 1):
+        yield from (measure_snapshot(Job(measurer, options, cores), *task) for task in tasks)
+        return
+    from joblib import Parallel, delayed
+
+    job = Job(measurer, options, 1 if scheduler else max(1, cores // _SIDE_BY_SIDE))
+    with _workers(scheduler, job) as settings:
+        run: Callable[..., Any] = Parallel(return_as="generator_unordered", batch_size=1, **settings)
+        yield from run(delayed(measure_snapshot)(job, *task) for task in tasks)
+
+
+@contextmanager
+def _workers(scheduler: str | None, job: Job) -> Iterator[dict[str, Any]]:
+    if scheduler is None:
+        yield {"backend": "threading", "n_jobs": _SIDE_BY_SIDE}
+        return
+    try:
+        from distributed import Client
+    except ImportError as error:
+        raise InputError("--scheduler needs Dask. Install hci again with its `cluster` extra.") from error
+    from joblib import parallel_config
+
+    try:
+        client = Client(scheduler, timeout=_CONNECT_SECONDS)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"--scheduler {scheduler}: cannot connect ({error}). Start it with `dask scheduler`."
+        ) from error
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=_WORKER_SECONDS)
+        except TimeoutError as error:
+            raise InputError(
+                f"--scheduler {scheduler}: has no workers. Start one with `dask worker {scheduler}`."
+            ) from error
+        if others := set(client.run(_version).values()) - {_version()}:
+            raise InputError(
+                f"--scheduler {scheduler}: a worker has hci {others.pop()}, not {_version()}. Install the same on all."
+            )
+        with parallel_config(backend="dask", client=client):
+            yield {"n_jobs": -1, "pre_dispatch": "all"}
+
+
+def _version() -> str:
+    import hci
+
+    return hci.__version__

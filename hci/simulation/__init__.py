@@ -1,0 +1,1 @@
+"""Simulated snapshots whose true index is known."""

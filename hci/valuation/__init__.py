@@ -1,0 +1,1 @@
+"""What one item is worth, by a baseline."""
