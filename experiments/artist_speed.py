@@ -53,11 +53,11 @@ def write_sales(path: Path, lots: int, artists: int, years: int, narrow: bool) -
 
 
 def measure(contender: str, path: Path) -> dict[str, object]:
-    start = time.perf_counter()
+    start, cpu_start = time.perf_counter(), time.process_time()
     CONTENDERS[contender](path)
-    seconds = time.perf_counter() - start
+    seconds, cpu_seconds = time.perf_counter() - start, time.process_time() - cpu_start
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    return {"contender": contender, "seconds": seconds, "peak_gb": peak / 1e9}
+    return {"contender": contender, "seconds": seconds, "cpu_seconds": cpu_seconds, "peak_gb": peak / 1e9}
 
 
 def main() -> None:
@@ -73,7 +73,11 @@ def main() -> None:
         path = Path(scratch, "sales.csv")
         fresh.submit(write_sales, path, arguments.lots, arguments.artists, arguments.years, arguments.narrow).result()
         runs = [fresh.submit(measure, name, path).result() for _ in range(arguments.repeats) for name in CONTENDERS]
-    table = pd.DataFrame(runs).groupby("contender", sort=False).agg({"seconds": "median", "peak_gb": "max"})
+    table = (
+        pd.DataFrame(runs)
+        .groupby("contender", sort=False)
+        .agg({"seconds": "median", "cpu_seconds": "median", "peak_gb": "max"})
+    )
     table["ratio"] = table["seconds"] / table["seconds"]["pandas.read_csv"]
     print(table.round(2).to_string())
     if not arguments.no_track:

@@ -1,6 +1,8 @@
 """`artist_prices`: one month's Artist Prices."""
 
-from collections.abc import Iterable, Iterator
+import os
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
@@ -12,6 +14,8 @@ from hci.artists.windows import CORE, WEIGHTINGS, Window, frequency, moving_wind
 from hci.errors import InputError, check_at_least, check_choice
 from hci.intake.options import Inputs
 from hci.periods import MAX_PERIODS
+
+_WINDOWS_IN_MEMORY = 32
 
 
 def artist_prices(
@@ -62,12 +66,17 @@ def least_lots(core: bool) -> int:
     return CORE if core else 1
 
 
-def windows_of(sales: Sales, ends: Iterable[int], length: int, weighting: str) -> Iterator[Window]:
+def windows_of(sales: Sales, ends: Sequence[int], length: int, weighting: str) -> Iterator[Window]:
     artist, month, price = (sales.lots[name].to_numpy() for name in ("artist", "month", "price"))
-    for end in ends:
-        yield moving_window(
+
+    def window(end: int) -> Window:
+        return moving_window(
             artist, month, price, artists=len(sales.artists), end=end, length=length, weighting=weighting
         )
+
+    with ThreadPoolExecutor(os.cpu_count()) as threads:
+        for start in range(0, len(ends), _WINDOWS_IN_MEMORY):
+            yield from threads.map(window, ends[start : start + _WINDOWS_IN_MEMORY])
 
 
 def price_table(sales: Sales, window: Window, chosen: NDArray[np.intp]) -> pd.DataFrame:

@@ -30,14 +30,13 @@ def highest(values: NDArray[np.float64], eligible: NDArray[np.bool_], top: int) 
     >>> highest(np.array([5.0, 9.0, 5.0, 7.0]), np.array([True, True, True, False]), 2)
     array([0, 1])
     """
-    chosen = np.flatnonzero(eligible)
-    if len(chosen) <= top:
-        return chosen
-    own = values[chosen]
+    if np.count_nonzero(eligible) <= top:
+        return np.flatnonzero(eligible)
+    own = np.where(eligible, values, -np.inf)
     lowest = np.partition(own, -top)[-top]
-    inside = own > lowest
-    inside[np.flatnonzero(own == lowest)[: top - inside.sum()]] = True
-    return chosen[inside]
+    chosen = np.flatnonzero(own >= lowest)
+    tied = np.flatnonzero(own[chosen] == lowest)
+    return np.delete(chosen, tied[len(tied) - (len(chosen) - top) :])
 
 
 def monthly_sums(windows: Iterable[Window], top: int, least_lots: int) -> Iterator[Sum]:

@@ -3,9 +3,12 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import hci
 from experiments.simulated_auctions import simulate
+from hci.artists.sums import highest
 from tests.artists.lots import PAPER_PRICES, lots, months, steady
 
 
@@ -124,3 +127,10 @@ def test_the_settings_make_the_series_again():
 def test_bad_options_are_refused(options, message):
     with pytest.raises(hci.InputError, match=message):
         hci.artist_index(steady("A", "2020-01", 30), **options)
+
+
+@given(st.lists(st.tuples(st.integers(0, 4), st.booleans()), min_size=1), st.integers(1, 8))
+def test_the_highest_are_those_that_a_stable_sort_puts_first(artists, top):
+    prices, eligible = np.array(artists).T
+    ranked = [position for position in np.argsort(-prices, kind="stable") if eligible[position]]
+    assert list(highest(prices.astype(float), eligible.astype(bool), top)) == sorted(ranked[:top])
