@@ -85,7 +85,7 @@ def sets(
     model = _checked_for_scatter(model, max_scatter, drop_scattered, findings)
     if write_sets is not None:
         set_tables.write_lots(every_lot, findings.tables["sets"], write_sets)
-        also = f", with --market {options.market or sample.market.name} --period day" if sample.listings else ""
+        also = ", with --period day" if sample.listings else ""
         findings.notes.append(f"Correct the sets in {write_sets}, and give that file in place of the data{also}.")
     sample, effects = model.sample, model.effects()
     _warn_of_mixed_artists(sample, fields, findings)

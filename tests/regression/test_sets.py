@@ -210,7 +210,7 @@ def test_diamond_snapshots_see_through_a_change_of_mix():
 def test_diamonds_sets_read_back():
     snapshots = {"2025-01-06": stones(1), "2025-01-13": stones(2, level=1.05)}
     hci.sets(snapshots, write_sets="sets.csv")
-    series = hci.sets("sets.csv", period="day", market="diamonds")
+    series = hci.sets("sets.csv", period="day")
     assert series.settings["set_by"] == ["set"]
     assert series.rows["index"].dropna().tolist() == pytest.approx([1000, 1050])
 

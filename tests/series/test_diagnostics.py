@@ -64,3 +64,12 @@ def test_indices_that_never_look_ahead_are_never_revised(method):
     tables = diagnose(getattr(hci, method)("sales.csv"), vintages=2, folds=2).tables
     assert tables["revision"]["largest"].max() == 0
     assert len(tables["accuracy"]) > 20
+
+
+def test_the_models_index():
+    stock = stones(0, count=300).assign(id=range(300))
+    snapshots = {f"2025-01-0{day}": stock.assign(price=stock["price"] * 1.1**day) for day in range(1, 4)}
+    hci.train(stock, model="glm").save("baseline")
+    series = diagnose(hci.score(hci.load("baseline"), snapshots), snapshots, folds=2)
+    assert series.tables["revision"]["largest"].max() == 0
+    assert series.tables["accuracy"]["error"].tolist() == pytest.approx([0] * 600, abs=1e-6)
