@@ -29,6 +29,8 @@ class Filtered(NamedTuple):
     """Each segment's level (columns) at the end of each month (rows)."""
     own: NDArray[np.float64]
     """For each cell, its member's level above the segment's at the end of that month."""
+    own_doubt: NDArray[np.float64]
+    """The variance of each of those."""
     surprises: int
     squares: float
     log_determinant: float
@@ -43,7 +45,7 @@ def filter_levels(
     segments, members = segment_of.max() + 1, len(segment_of)
     level, doubt, open_ = np.zeros(segments), np.zeros(segments), np.zeros(segments, np.bool_)
     own, own_doubt, last_sale = np.zeros(members), np.zeros(members), np.full(members, -1)
-    levels, owns = np.zeros((months, segments)), np.zeros(len(cells.month))
+    levels, owns, own_doubts = np.zeros((months, segments)), np.zeros(len(cells.month)), np.zeros(len(cells.month))
     surprises, squares, log_determinant = 0, 0.0, 0.0
     starts = np.searchsorted(cells.month, np.arange(months + 1))
     for month in range(months):
@@ -73,8 +75,36 @@ def filter_levels(
             gain = own_doubt[member] / (own_doubt[member] + noise) if last_sale[member] >= 0 else 1.0
             own[member] += gain * (cells.mean[cell] - level[segment_of[member]] - own[member])
             own_doubt[member], last_sale[member], open_[segment_of[member]] = gain * noise, month, True
-            owns[cell] = own[member]
-    return Filtered(levels, owns, surprises, squares, log_determinant)
+            owns[cell], own_doubts[cell] = own[member], own_doubt[member]
+    return Filtered(levels, owns, own_doubts, surprises, squares, log_determinant)
+
+
+@njit(cache=True)
+def own_changes(
+    found: Filtered,
+    own_drift: float,
+    month: NDArray[np.int64],
+    previous: NDArray[np.int64],
+    latest: NDArray[np.int64],
+    since: int,
+) -> NDArray[np.float64]:
+    """How far members' own levels moved from the month `since` to their `latest` cells, judged at those cells.
+
+    It smooths backward through each cell's `previous` one (-1 for none), so a rise over ten silent years is not put
+    down to the last. It is NaN without a sale both up to and after `since`.
+    """
+    changes = np.full(len(latest), np.nan)
+    for position, last in enumerate(latest):
+        cell, smoothed = last, found.own[last]
+        while cell >= 0 and month[cell] > since and previous[cell] >= 0:
+            before = previous[cell]
+            nearer = found.own_doubt[before] + own_drift * max(since - month[before], 0)
+            whole = found.own_doubt[before] + own_drift * (month[cell] - month[before])
+            smoothed = found.own[before] + nearer / whole * (smoothed - found.own[before])
+            if month[before] <= since:
+                changes[position] = found.own[last] - smoothed
+            cell = before
+    return changes
 
 
 def likeliest_drifts(cells: Cells, segment_of: NDArray[np.int64], months: int, scatter: float) -> tuple[float, float]:

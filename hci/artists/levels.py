@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hci.artists.hedonic import Characteristics, characteristics, lot_effects
-from hci.artists.kalman import Cells, filter_levels, likeliest_drifts
+from hci.artists.kalman import Cells, Filtered, filter_levels, likeliest_drifts, own_changes
 from hci.artists.panel import Floats, Panel, Positions
 
 
@@ -14,19 +14,29 @@ class Levels:
     """Two months are comparable only within one `Levels`, since each has its own hedonic coefficients."""
 
     model: "LevelModel"
-    segment: Floats
-    own: Floats
+    found: Filtered
+    own_drift: float
     residual: Floats
     """For each lot, its log price less its characteristics' effects and its segment's level. NaN if unsold."""
 
     def own_at(self, members: Positions, month: int) -> Floats:
         """The level above the segment's. NaN before a member's first sale."""
         cell = self.model.latest_cell(members, month)
-        return np.where(cell >= 0, self.own[cell], np.nan)
+        return np.where(cell >= 0, self.found.own[cell], np.nan)
 
     def at(self, members: Positions, month: int) -> Floats:
+        return self._segment_at(members, month) + self.own_at(members, month)
+
+    def year_return(self, members: Positions, end: int) -> Floats:
+        """The log return in the 12 months to `end`, as known then. NaN without a sale both in and before them."""
+        model, since = self.model, end - 12
+        latest, start = model.latest_cell(members, end), since - model.panel.sales.first
+        own = own_changes(self.found, self.own_drift, model.cell_month, model.previous, latest, start)
+        return own + self._segment_at(members, end) - self._segment_at(members, since)
+
+    def _segment_at(self, members: Positions, month: int) -> Floats:
         panel = self.model.panel
-        return self.segment[max(month - panel.sales.first, 0), panel.segment_of[members]] + self.own_at(members, month)
+        return self.found.segment[max(month - panel.sales.first, 0), panel.segment_of[members]]
 
 
 class LevelModel:
@@ -43,6 +53,9 @@ class LevelModel:
         self.cell_month, self.cell_member = np.divmod(cells, members)
         self.by_member = np.argsort(self.cell_member, kind="stable")
         self.keys = (self.cell_member * self.months + self.cell_month)[self.by_member]
+        follows = np.diff(self.cell_member[self.by_member]) == 0
+        self.previous = np.full(len(cells), -1)
+        self.previous[self.by_member[1:][follows]] = self.by_member[:-1][follows]
 
     def fit(self, month: int) -> Levels:
         """Learn from the sales up to `month`, then filter every month with what was learnt."""
@@ -57,7 +70,7 @@ class LevelModel:
         found = filter_levels(cells, panel.segment_of, self.months, *drifts)
         residual = np.full(len(panel.price), np.nan)
         residual[self.sold] = adjusted - found.segment[self.month, panel.segment_of[self.member]]
-        return Levels(self, found.segment, found.own, residual)
+        return Levels(self, found, drifts[1], residual)
 
     def latest_cell(self, members: Positions, month: int) -> Positions:
         """Each member's last cell up to `month`, or -1."""

@@ -108,11 +108,7 @@ def trend(recent: Recent, levels: Levels) -> Floats:
 
 def excess_return(levels: Levels, members: Positions, month: int) -> Floats:
     """The last 12 months' log return, less beta times the market's. Beta comes from the five years before."""
-    ends = [month - 12 * years for years in range(BETA_YEARS + 2)]
-    marks = np.array([levels.at(members, end) for end in ends])
-    cells = np.array([levels.model.latest_cell(members, end) for end in ends])
-    # A year without a sale shows nothing of an artist.
-    returns = np.where(cells[:-1] != cells[1:], marks[:-1] - marks[1:], np.nan)
+    returns = np.array([levels.year_return(members, month - 12 * years) for years in range(BETA_YEARS + 1)])
     seen = ~np.isnan(returns)
     market = np.nansum(returns, axis=1, keepdims=True) / np.maximum(seen.sum(axis=1, keepdims=True), 1)
     beta = (np.nansum((returns * market)[1:], axis=0) + BETA_DOUBT) / ((seen * market**2)[1:].sum(axis=0) + BETA_DOUBT)

@@ -4,7 +4,7 @@ import pytest
 from statsmodels.tsa.statespace.structural import UnobservedComponents
 
 from hci.artists.hedonic import characteristics, lot_effects
-from hci.artists.kalman import Cells, filter_levels, likeliest_drifts
+from hci.artists.kalman import Cells, filter_levels, likeliest_drifts, own_changes
 from hci.markets.market import load_market
 
 
@@ -20,6 +20,17 @@ def test_one_artists_level_is_statsmodels_local_level():
     found = filter_levels(cells_of(prices[:, None]), np.zeros(1, np.int64), 40, 0.0, 0.3)
     reference = UnobservedComponents(prices, "local level", use_exact_diffuse=True).filter([1.0, 0.3])
     assert found.own == pytest.approx(reference.filtered_state[0][~np.isnan(prices)])
+
+
+@pytest.mark.parametrize("since", [0, 5, 12, 20, 38])
+def test_a_change_in_level_is_statsmodels_smoothed_one(since):
+    prices = np.random.default_rng(0).normal(size=40).cumsum()
+    prices[[5, 6, 20]] = np.nan
+    cells = cells_of(prices[:, None])
+    found = filter_levels(cells, np.zeros(1, np.int64), 40, 0.0, 0.3)
+    changes = own_changes(found, 0.3, cells.month, np.arange(37) - 1, np.array([36, -1]), since)
+    smoothed = UnobservedComponents(prices, "local level", use_exact_diffuse=True).smooth([1.0, 0.3]).smoothed_state[0]
+    assert changes == pytest.approx([smoothed[-1] - smoothed[since], np.nan], nan_ok=True)
 
 
 def test_a_dear_newcomer_does_not_move_the_segment():
