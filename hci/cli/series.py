@@ -1,7 +1,8 @@
 """`hci series`: the ledger, and what is done to any series."""
 
+from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 from typer import Argument, Option
@@ -12,6 +13,9 @@ from hci.cli.delivery import Delivery, deliver, present
 from hci.cli.options import Format, Period, with_groups
 from hci.cli.series_options import Name, Series, SeriesReading, SeveralSeries
 from hci.errors import InputError
+
+if TYPE_CHECKING:
+    from hci.series.index_series import IndexSeries
 
 
 def list_series(format: Format = "table") -> None:
@@ -34,7 +38,7 @@ def show(
     ] = None,
 ) -> None:
     """Print a published series."""
-    present(hci.Ledger().read(name, as_of=as_of), Delivery(format, out, show))
+    _print(hci.Ledger().read(name, as_of=as_of), Delivery(format, out, show))
 
 
 def log(name: Name, format: Format = "table") -> None:
@@ -80,7 +84,7 @@ def link(
     definition under NAME: its values are scaled to the old series.
     """
     ledger = hci.Ledger()
-    present(ledger.link(name, new if new in ledger else reading.read(new), at=at, reason=reason), Delivery(format))
+    _print(ledger.link(name, new if new in ledger else reading.read(new), at=at, reason=reason), Delivery(format))
 
 
 @with_groups
@@ -136,6 +140,11 @@ def combine(
     except ValueError:
         raise InputError(f"--weights takes a number for each series, such as 60,40, not '{weights}'.") from None
     deliver(hci.combine([reading.read(source) for source in series], weights=shares), delivery)
+
+
+def _print(series: "IndexSeries", delivery: Delivery) -> None:
+    """Without the account of every file that was ever read: the report has that."""
+    present(replace(series, sources=()), delivery)
 
 
 def register(app: typer.Typer) -> None:

@@ -41,5 +41,5 @@ class SeriesReading:
             source, columns=columns, dates=self.dates, decimal=self.decimal, encoding=self.encoding, sheet=self.sheet
         )
         if series.method == "read_series":
-            terminal.remark(series.notes)
+            terminal.remark(series.notes, series.warnings)
         return series

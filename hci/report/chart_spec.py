@@ -62,7 +62,7 @@ _DERIVED = {
     "lows": "extent(pluck(data('valued'), 'y0'))",
     "highs": "extent(pluck(data('valued'), 'y1'))",
     # One period's very wide bounds must not flatten the line, so they may run off the chart.
-    "slack": "max(span(ys), 0.1 * abs(ys[1]))",
+    "slack": "max(3 * span(ys), 0.5 * abs(ys[1]))",
     "low": "band && isValid(lows[0]) ? clamp(lows[0], ys[0] - slack, ys[0]) : ys[0]",
     "high": "band && isValid(highs[1]) ? clamp(highs[1], ys[1], ys[1] + slack) : ys[1]",
     "crowding": "ceil(length(data('periods')) / max(2, floor(width / 84)))",

@@ -86,7 +86,11 @@ class Plotter:
         for number, (name, other) in enumerate(others.items()):
             lines.append(line := Line(f"s{number}", wording.plain(name), COLOURS[(number + 1) % 10], outside=True))
             for step, view in self._own_views.items():
-                rows += self.rows(line.key, step, align(view, other).dropna())
+                shared = self.rows(line.key, step, align(view, other).dropna())
+                if len(shared) and shared[0]["end"] - shared[0]["begin"] > self._longest(view) + 3:
+                    # Among shorter periods, a longer one's value belongs at its middle.
+                    shared = [row | {"t": (row["begin"] + row["end"]) // 2} for row in shared]
+                rows += shared
         return self._chart("", lines, rows)
 
     def places(self, labels: list[str]) -> pd.DataFrame:
@@ -117,6 +121,10 @@ class Plotter:
     @cached_property
     def _own_views(self) -> dict[str, IndexSeries]:
         return self._views(IndexSeries(self.series.rows[self.series.rows["period"].isin(self.labels)], ""))
+
+    def _longest(self, view: IndexSeries) -> int:
+        places = self.places(list(view.rows["period"]))
+        return int((places["end"] - places["begin"]).max())
 
     def _views(self, series: IndexSeries) -> dict[str, IndexSeries]:
         return {step: series if step == OWN_STEP else resample(series, period=step) for step in self.steps}

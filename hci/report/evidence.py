@@ -1,9 +1,9 @@
 """The report's sections on how far to trust it: accuracy, the data, and the method."""
 
-import json
 import tomllib
 from functools import cache
 from importlib.resources import files
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,7 @@ from hci.report.wording import table
 from hci.series.definition import terms
 from hci.series.index_series import IndexSeries
 
-_SHOWN_ELSEWHERE = {"classes", "mix", "moves", "outliers", "constituents", "artists", "revisions", "links"}
+_SHOWN_ELSEWHERE = {"classes", "mix", "moves", "outliers", "constituents", "artists", "revisions", "links", "joints"}
 
 
 @cache
@@ -41,11 +41,12 @@ def accuracy(series: IndexSeries) -> list[Block]:
         )
         blocks.append(Text(wording.plain(words)))
     if len(bounded := valued[valued["lower"] < valued["upper"]]):
-        reach = np.median(50 * (bounded["upper"] - bounded["lower"]) / bounded["index"])
-        shown = f"\N{PLUS-MINUS SIGN}{wording.number(reach, 2 if reach < 1 else 1)}%"
-        figures.append(
-            Figure("Precision of the index", shown, f"Its median {wording.confidence(series.level)} interval")
-        )
+        below, above = (100 * np.median(bounded[end] / bounded["index"] - 1) for end in ("lower", "upper"))
+        shown = "\N{PLUS-MINUS SIGN}" + wording.change((above - below) / 2)[1:]
+        if above > -1.1 * below:  # a wide interval reaches further up than down
+            shown = f"{wording.change(below)} / {wording.change(above)}"
+        level = wording.confidence(series.level)
+        figures.append(Figure("Precision of the index", shown, f"Its median {level} interval"))
     if figures and valued["n"].notna().any():
         figures.append(Figure("Observations a period", wording.count(valued["n"].median()), "Median"))
     if model.get("classes"):
@@ -92,14 +93,22 @@ def further_tables(series: IndexSeries) -> list[Block]:
 def method(series: IndexSeries) -> list[Block]:
     paper = series.method == "score" and (series.baseline or {}).get("method") == "paper"
     paragraphs = about(series)["paper" if paper else "brief"].split("\n\n")
-    settings = "; ".join(
-        f"{key.replace('_', ' ')}: {value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)}"
-        for key, value in terms(series).items()
-        if key != "level" and value not in (None, False, [], {})
-    )
+    own = {key: value for key, value in terms(series).items() if key != "level" and value}
     notes = [] if series.method == "read_series" else filter(None, map(wording.for_readers, series.notes))
-    small = [*notes, *([f"Settings: {settings}."] if settings else [])]
+    small = [" ".join(notes), f"Settings: {_setting(own, '; ')}." if own else ""]
     return [
         *(Text(" ".join(paragraph.split())) for paragraph in paragraphs),
-        *(Text(wording.plain(note), "small") for note in small),
+        *(Text(wording.plain(line), "small") for line in small if line),
     ]
+
+
+def _setting(value: Any, separator: str = ", ") -> str:
+    """
+    >>> _setting({"set_by": ["artist", "medium"], "top": 50.0, "core": True}, "; ")
+    'set by = artist, medium; top = 50; core = yes'
+    """
+    if isinstance(value, dict):
+        return separator.join(f"{key.replace('_', ' ')} = {_setting(own)}" for key, own in value.items())
+    if isinstance(value, list):
+        return separator.join(map(_setting, value))
+    return "yes" if value is True else f"{value:g}" if isinstance(value, float) else str(value)

@@ -38,7 +38,7 @@ def course(plotter: Plotter, horizon: int) -> list[Block]:
         if len(own := revisions[revisions["group"] == WHOLE].drop(columns="group")):
             blocks.append(table("Revisions, latest first", own[::-1], _LEVELS, printed=10))
     values = series.rows[COLUMNS][::-1].replace({"status": {OK: ""}})
-    return [*blocks, table("Values, latest first", wording.filled(values), _LEVELS, printed=13, folded=True)]
+    return [*blocks, table("Values, latest first", wording.filled(values), _LEVELS, printed=8, folded=True)]
 
 
 def _forecast(series: IndexSeries, horizon: int) -> tuple[Forecast | None, list[Block]]:
@@ -126,7 +126,7 @@ def drivers(series: IndexSeries) -> list[Block]:
                     Figure(
                         "Average price", wording.change(split["change"]), f"Now {wording.count(split['mean_price'])}"
                     ),
-                    Figure("Of which prices", wording.change(split["price"]), "Like for like"),
+                    Figure("Of which prices", wording.change(split["price"]), "Like for like, weighted by value"),
                     Figure("Of which mix", wording.change(split["mix"]), "What is on offer"),
                 ]
             ),

@@ -71,8 +71,8 @@ def change(percent: float) -> str:
     return f"{number(percent, 2 if abs(percent) < 10 else 1, '+')}%" if np.isfinite(percent) else MISSING
 
 
-def percent(value: float) -> str:
-    return f"{number(value, 1)}%" if np.isfinite(value) else MISSING
+def percent(value: float, decimals: int = 1) -> str:
+    return f"{number(value, decimals)}%" if np.isfinite(value) else MISSING
 
 
 def between(lower: float, upper: float, shown: Formatter = number) -> str:
@@ -133,9 +133,9 @@ def _number_format(name: str, values: np.ndarray) -> Formatter:
     known = np.abs(values[np.isfinite(values)])
     if name in ("weight", "share") and (known <= 1).all():
         decimals = 1 if known.min(initial=1) >= 0.005 else 2
-        return lambda value: f"{number(100 * value, decimals)}%" if np.isfinite(value) else MISSING
+        return lambda value: "<0.01%" if 0 < value < 0.00005 else percent(100 * value, decimals)
     if name in ("line", "year"):
         return lambda value: count(value).replace(",", "")
     whole = (known == known.round()).all()
-    decimals = 0 if whole else 3 - int(np.searchsorted([0.05, 20, 2000], np.median(known)))
+    decimals = 0 if whole else 3 - int(np.searchsorted([0.05, 20, 2000], np.median(known[known > 0])))
     return lambda value: number(value, decimals)

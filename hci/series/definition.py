@@ -12,7 +12,7 @@ INCIDENTAL = frozenset(
     {
         # Which rows there are, and how one file spells them.
         *("date", "since", "until", "market", "columns", "dates", "decimal", "encoding", "sheet", "price_is"),
-        *("prices_are", "attributes", "rates", "premiums", "facts"),
+        *("means", "prices_are", "attributes", "rates", "premiums", "facts"),
         # How the bounds are drawn, and how fast.
         *("seed", "interval", "draws", "errors", "jobs"),
         # Judged by what they stand for: the baseline by its id, the base by its value, `by` against all sub-indices.
@@ -26,7 +26,7 @@ def differences(old: IndexSeries, new: IndexSeries) -> list[str]:
     """How the new series' definition departs from the old one's, in words."""
     if old.method != new.method:
         return [f"the method is {new.method}, not {old.method}"]
-    before, after = _terms(old), _terms(new)
+    before, after = terms(old), terms(new)
     return [
         f"{key.replace('_', ' ')} is {_shown(after.get(key))}, not {_shown(before.get(key))}"
         for key in sorted(before.keys() | after.keys())
@@ -42,23 +42,24 @@ def lost_base(old: IndexSeries, new: IndexSeries) -> str | None:
     if old.baseline:
         return None
     before, after = (series.rows.set_index("period")["index"] for series in (old, new))
-    bases = before[np.isclose(before.to_numpy()[:, None], _BASE_VALUES, rtol=1e-12, atol=0).any(axis=1)]
+    rounds = (*_BASE_VALUES, old.settings.get("value", 100.0))  # `rebase` may choose any
+    bases = before[np.isclose(before.to_numpy()[:, None], rounds, rtol=1e-12, atol=0).any(axis=1)]
     if bases.empty or old.method == "read_series" or np.isclose(after.reindex(bases.index), bases, rtol=1e-9).any():
         return None
     return str(bases.index[0])
 
 
-def _terms(series: IndexSeries) -> dict[str, Any]:
-    terms = {
-        key: value for key, value in json.loads(json.dumps(dict(series.settings))).items() if key not in INCIDENTAL
-    }
+def terms(series: IndexSeries) -> dict[str, Any]:
+    """The settings that define it, as they are after a trip through the ledger."""
+    stored = json.loads(json.dumps(dict(series.settings)))
+    own = {key: "a file" if is_path(value) else value for key, value in stored.items() if key not in INCIDENTAL}
     if series.baseline:
-        terms["baseline"] = series.baseline["id"]
-        terms.pop("currency", None)  # the baseline fixes it, and only some weeks' files may need converting
-    return {key: "a file" if _is_path(value) else value for key, value in terms.items()} | {"level": series.level}
+        own["baseline"] = series.baseline["id"]
+        own.pop("currency", None)  # the baseline fixes it, and only some weeks' files may need converting
+    return own | {"level": series.level}
 
 
-def _is_path(value: Any) -> bool:
+def is_path(value: Any) -> bool:
     return isinstance(value, str) and (PurePosixPath(value).is_absolute() or PureWindowsPath(value).is_absolute())
 
 

@@ -5,24 +5,24 @@ often fitted as a straight line, and the 80% bounds then hold a third to a half 
 pair of weights has its say, in proportion to its likelihood.
 """
 
-from collections.abc import Sequence
-
 import numpy as np
 from numpy.typing import NDArray
-from scipy.linalg import solve_triangular, toeplitz
 from scipy.optimize import brentq
 from scipy.special import softmax, stdtr
 
 Floats = NDArray[np.float64]
-LEVEL_WEIGHTS = np.linspace(0.1, 1, 10)
+RECENT = 100
+"""The bounds rest on this many of the latest values."""
+LEVEL_WEIGHTS = np.linspace(0.1, 1.2, 12)
+"""How much of a surprise lasts. Prices mostly keep theirs, so a weight is taken as likely in proportion to its size."""
 TREND_SHARES = (0.0, 0.01, 0.03, 0.1, 0.3)
 """The trend's smoothing weight, as a share of the level's."""
 
 
-def margins(
-    values: Floats, centres: Floats, level: float, trend_shares: Sequence[float], regressors: Floats | None = None
-) -> Floats:
+def margins(values: Floats, centres: Floats, level: float, regressors: Floats | None = None) -> Floats:
     """How far either side of each forecast in `centres` holds `level` of the outcome's probability."""
+    start = np.flatnonzero(np.isfinite(values))[-RECENT:][0]
+    values, regressors = values[start:], None if regressors is None else regressors[start:]
     steps = np.arange(len(values) + len(centres))
     design = np.column_stack([steps, *([] if regressors is None else [regressors[: len(steps)]])])
     spread = design.std(axis=0)
@@ -30,32 +30,31 @@ def margins(
     rows = np.r_[np.flatnonzero(np.isfinite(values)), steps[len(values) :]]
     observed = values[np.isfinite(values)]
     freedom = len(observed) - np.linalg.matrix_rank(design[rows[: len(observed)]])
-    fits = []
-    for alpha in LEVEL_WEIGHTS:
-        for share in trend_shares:
-            # How much of a shock is still in the series so many steps later.
-            effects = np.tril(toeplitz(np.r_[1, alpha * (1 + share * steps[1:])]))[rows]
-            fits.append(_predictive(observed, design[rows], np.linalg.cholesky(effects @ effects.T), freedom))
-    evidence, means, scales = (np.array(part) for part in zip(*fits, strict=True))
-    weights = softmax(evidence)
-    return np.array(
-        [_margin(weights, means[:, h] - centre, scales[:, h], freedom, level) for h, centre in enumerate(centres)]
-    )
+    alpha, share = (grid.reshape(-1, 1, 1) for grid in np.meshgrid(LEVEL_WEIGHTS, TREND_SHARES))
+    lags = rows[:, None] - steps
+    effects = np.where(lags > 0, alpha * (1 + share * lags), lags == 0)  # what is left of a shock so many steps later
+    evidence, means, scales = _predictive(observed, design[rows], np.linalg.cholesky(effects @ effects.mT), freedom)
+    weights = softmax(evidence + np.log(alpha.ravel()))
+    return np.array([_margin(weights, means[:, h] - at, scales[:, h], freedom, level) for h, at in enumerate(centres)])
 
 
-def _predictive(observed: Floats, design: Floats, root: Floats, freedom: int) -> tuple[float, Floats, Floats]:
-    """Generalised least squares: the log marginal likelihood, and the centre and scale of each future value's t."""
+def _predictive(observed: Floats, design: Floats, roots: Floats, freedom: int) -> tuple[Floats, Floats, Floats]:
+    """Generalised least squares under each covariance, given by its root.
+
+    Returns the log marginal likelihoods, and the centre and scale of each future value's t distribution.
+    """
     n = len(observed)
-    past, carried, fresh = root[:n, :n], root[n:, :n], root[n:, n:]
-    x, y = solve_triangular(past, design[:n], lower=True), solve_triangular(past, observed, lower=True)
-    precision = x.T @ x + 1e-10 * np.eye(x.shape[1])  # two regressors may be one
-    coefficients = np.linalg.solve(precision, x.T @ y)
+    past, carried, fresh = roots[:, :n, :n], roots[:, n:, :n], roots[:, n:, n:]
+    x, y = np.split(np.linalg.solve(past, np.column_stack([design[:n], observed])), [-1], axis=2)
+    precision = x.mT @ x + 1e-10 * np.eye(design.shape[1])  # two regressors may be one
+    coefficients = np.linalg.solve(precision, x.mT @ y)
     residuals = y - x @ coefficients
-    variance = max(float(residuals @ residuals) / freedom, 1e-300)
-    evidence = -np.log(np.diag(past)).sum() - np.linalg.slogdet(precision)[1] / 2 - freedom * np.log(variance) / 2
+    variance = np.maximum((residuals**2).sum(axis=(1, 2)) / freedom, 1e-300)
+    volume = np.log(np.linalg.diagonal(past)).sum(axis=1) + np.linalg.slogdet(precision)[1] / 2
     exposure = design[n:] - carried @ x
-    spread = (fresh**2).sum(axis=1) + (exposure * np.linalg.solve(precision, exposure.T).T).sum(axis=1)
-    return float(evidence), design[n:] @ coefficients + carried @ residuals, np.sqrt(variance * spread)
+    spread = (fresh**2).sum(axis=2) + (exposure * np.linalg.solve(precision, exposure.mT).mT).sum(axis=2)
+    means = (design[n:] @ coefficients + carried @ residuals)[..., 0]
+    return -volume - freedom * np.log(variance) / 2, means, np.sqrt(variance[:, None] * spread)
 
 
 def _margin(weights: Floats, offsets: Floats, scales: Floats, freedom: int, level: float) -> float:

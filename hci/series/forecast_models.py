@@ -10,12 +10,12 @@ from scipy.special import stdtrit
 from statsmodels.tsa.arima.model import ARIMA
 from statsmodels.tsa.exponential_smoothing.ets import ETSModel
 
-from hci.series import forecast_bounds
-from hci.series.forecast_bounds import TREND_SHARES, Floats
+from hci.series.forecast_bounds import RECENT, Floats, margins
 
 DEFAULT_ORDER = (0, 1, 1)
-SHORT = 120
-"""Up to this many periods, the doubt about the smoothing weights matters to the bounds."""
+NIMBLE = (0.8, 0.4)
+"""A second start for the smoothing weights of the level and the trend."""
+CLEARLY_LIKELIER = 1.0
 
 
 @dataclass(frozen=True)
@@ -48,11 +48,10 @@ def predict(values: Floats, horizon: int, model: Model, level: float, regressors
     with warnings.catch_warnings():  # statsmodels' remarks on its starting values; convergence is returned
         warnings.simplefilter("ignore")
         fit = _arima(values, horizon, model, regressors) if arima else _holt_winters(values, horizon, model.season)
-    if model.season or model.order != DEFAULT_ORDER or len(values) + horizon > SHORT:
+    if model.season or model.order != DEFAULT_ORDER or horizon > RECENT:
         return Prediction(fit.mean, _widened(fit, level), fit.converged)
-    # ARIMA(0, 1, 1) with drift is Holt-Winters with a trend that never changes.
-    margins = forecast_bounds.margins(values, fit.mean, level, [0] if arima else TREND_SHARES, regressors)
-    return Prediction(fit.mean, margins, fit.converged)
+    # ARIMA(0, 1, 1) with drift is Holt-Winters with a trend that never changes, so one set of bounds serves both.
+    return Prediction(fit.mean, margins(values, fit.mean, level, regressors), fit.converged)
 
 
 def _widened(fit: _Fit, level: float) -> Floats:
@@ -65,7 +64,10 @@ def _widened(fit: _Fit, level: float) -> Floats:
 
 def _holt_winters(values: Floats, horizon: int, season: int | None) -> _Fit:
     seasonal: dict[str, Any] = {"seasonal": "add", "seasonal_periods": season} if season else {}
-    fit = ETSModel(pd.Series(values), error="add", trend="add", **seasonal).fit(disp=False)
+    model = ETSModel(pd.Series(values), error="add", trend="add", **seasonal)
+    # From its own start, statsmodels can settle on a straight line through a series that plainly turns.
+    fit, second = (model.fit(start, disp=False) for start in (None, np.r_[NIMBLE, model.start_params[2:]]))
+    fit = second if second.llf > fit.llf + CLEARLY_LIKELIER else fit
     ahead = fit.get_prediction(start=len(values), end=len(values) + horizon - 1)
     mean, variance = np.asarray(ahead.predicted_mean), np.asarray(ahead.var_pred_mean)
     return _Fit(mean, np.sqrt(variance), len(values), 4 + (season or 0), bool(fit.mle_retvals["converged"]))

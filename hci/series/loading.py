@@ -1,9 +1,10 @@
 """A series from wherever it is: the ledger, an index that hci wrote, or a file from outside."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -21,7 +22,7 @@ from hci.series.ledger import Ledger
 from hci.series.revisions import HEADLINE
 from hci.series.values import unstacked
 
-SeriesInput = IndexSeries | Input
+SeriesInput: TypeAlias = IndexSeries | Input
 _HEADERS = {
     "period": ("period", "date", "observation date", "time period", "day", "week", "month", "quarter", "year", "time"),
     "index": ("index", "adj close", "adjusted close", "close", "close/last", "value", "obs value", "level", "price"),
@@ -35,7 +36,7 @@ def read_series(
     source: SeriesInput,
     *,
     name: str | None = None,
-    columns: Mapping[str, str] | None = None,
+    columns: Mapping[str, str | Sequence[str]] | None = None,
     dates: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
@@ -44,40 +45,45 @@ def read_series(
 ) -> IndexSeries:
     """A published series by its name, or a file or DataFrame with a column of periods and one of values.
 
-    `columns` maps `period` and `index` to headers that are not found by themselves. `level` is that of a file's bounds.
+    `columns` maps `period` and `index` to a header, or to several of which the file has one. `level` is that of a
+    file's bounds.
     """
     check_level(level)
-    options = ReadOptions(columns=columns or {}, dates=dates, decimal=decimal, encoding=encoding, sheet=sheet)
-    for field in options.columns:
+    options = ReadOptions(dates=dates, decimal=decimal, encoding=encoding, sheet=sheet)
+    chosen = {field: [named] if isinstance(named, str) else list(named) for field, named in (columns or {}).items()}
+    for field in chosen:
         check_choice("--column", field, _HEADERS)
     if isinstance(source, IndexSeries):
         series = source
     elif isinstance(source, str) and source in Ledger():
         series = Ledger().read(source)
     elif isinstance(source, pd.DataFrame) or Path(source).exists():
-        series = _from_table(source, options, level)
+        series = _from_table(source, chosen, options, level)
     else:
         hint = did_you_mean(str(source), Ledger().list()["name"]) or " `hci series list` shows the published ones."
         raise InputError(f"{source}: is neither a file nor a series in the ledger.{hint}")
     return replace(series, name=name) if name else series
 
 
-def _from_table(source: Input, options: ReadOptions, level: float) -> IndexSeries:
+def _from_table(source: Input, chosen: Mapping[str, list[str]], options: ReadOptions, level: float) -> IndexSeries:
     where, name = ("the table", "") if isinstance(source, pd.DataFrame) else (os.fspath(source), Path(source).stem)
-    known = (*options.columns.values(), *(header for headers in _HEADERS.values() for header in headers))
-    cells = open_sheet(source, encoding=options.encoding, sheet=options.sheet, known=known).frame()
+    known = [header for headers in (*chosen.values(), *_HEADERS.values()) for header in headers]
+    sheet = open_sheet(source, encoding=options.encoding, sheet=options.sheet, known=known)
+    cells = sheet.frame()
     if cells.empty:
         raise InputError(f"{where}: has no rows. A series needs a column of dates and one of values.")
-    found = _find_columns(cells, options.columns, where)
+    found = _find_columns(cells, chosen, where)
     ours = {key(found["period"]), key(found["index"])} == {"period", "index"}
-    values = pd.DataFrame({"period": _labels(cells[found["period"]], where, options.dates, ours)})
+    stated = cells[found["status"]] if ours and "status" in found else pd.Series("", cells.index)
+    values = pd.DataFrame({"period": _labels(cells[found["period"]], where, options.dates, ours, (stated != "").all())})
     for column in ("index", "lower", "upper", "n"):
-        values[column] = _numbers(cells[found[column]], where, options.decimal) if column in found else np.nan
+        values[column] = (
+            _numbers(cells[found[column]], where, options.decimal or sheet.decimal) if column in found else np.nan
+        )
     if values["index"].isna().all():
         raise InputError(
             f"{where}: the column '{found['index']}' has no values. Choose another with --column index=HEADER."
         )
-    stated = cells[found["status"]] if ours and "status" in found else pd.Series("", cells.index)
     values["status"] = stated.mask(stated == "", np.where(values["index"].isna(), "no value", OK))
     values["group"] = _groups(cells[found["group"]], where) if ours and "group" in found else HEADLINE
     values = values.drop_duplicates()
@@ -88,23 +94,23 @@ def _from_table(source: Input, options: ReadOptions, level: float) -> IndexSerie
         )
     rows, groups = unstacked(values.sort_values("group", key=lambda group: group != HEADLINE, kind="stable"))
     notes = () if ours else (f"{where}: the values are those under '{found['index']}'.",)
-    return IndexSeries(rows, "read_series", level, name, groups, notes=notes)
+    return IndexSeries(rows, "read_series", level, name, groups, notes=(*sheet.notes, *notes), warnings=sheet.warnings)
 
 
-def _find_columns(cells: pd.DataFrame, chosen: Mapping[str, str], where: str) -> dict[str, str]:
+def _find_columns(cells: pd.DataFrame, chosen: Mapping[str, list[str]], where: str) -> dict[str, str]:
     headers = {key(str(header)): str(header) for header in cells}
     found = {}
     for field, spellings in _HEADERS.items():
         # One --column serves every series of a command, so a file without that header is read as usual...
-        wanted = [key(header) for header in (*([chosen[field]] if field in chosen else []), *spellings)]
+        wanted = [key(header) for header in (*chosen.get(field, ()), *spellings)]
         if header := next((headers[spelling] for spelling in wanted if spelling in headers), None):
             found[field] = header
     found.setdefault("period", str(cells.columns[0]))
     rest = [header for header in headers.values() if header not in found.values() and (cells[header] != "").any()]
     if "index" not in found and len(rest) == 1:
-        found["index"] = rest[0]
+        found["index"] = rest.pop()
     # ...unless it offers a choice, where the header is more likely misspelt.
-    missed = "index" in chosen and key(chosen["index"]) not in headers and len(rest) > 1
+    missed = "index" in chosen and headers.keys().isdisjoint(map(key, chosen["index"])) and bool(rest)
     if "index" not in found or (missed and key(found["index"]) != "index"):
         raise InputError(
             f"{where}: cannot tell which column holds the values, among {', '.join(headers.values())}. "
@@ -113,14 +119,14 @@ def _find_columns(cells: pd.DataFrame, chosen: Mapping[str, str], where: str) ->
     return found
 
 
-def _labels(text: pd.Series, where: str, order: str | None, ours: bool) -> pd.Series:
-    """Period labels. Only an index of our own may have ones that are no dates: its snapshots' names."""
+def _labels(text: pd.Series, where: str, order: str | None, ours: bool, whole: bool) -> pd.Series:
+    """Period labels. Our own CSV may have snapshots' names, but beside dates only if it is `whole`: as hci wrote it."""
     parsed = [periods.parse_label(cell) for cell in text]
     if all(parsed):
         labels = pd.Series([periods.label(number, period) for period, number in filter(None, parsed)], text.index)
     else:
         days = parse_dates(text, where=f"{where}, column {text.name}", order=order)
-        if ours and np.isnat(days).any() and (text != "").all():
+        if ours and (np.isnat(days).any() if whole else np.isnat(days).all()) and (text != "").all():
             return text
         _refuse(
             text, np.isnat(days), where, "is no date. Mend that line, or name the dates with --column period=HEADER"

@@ -44,5 +44,5 @@ def latest_change(series: IndexSeries, periods_back: int = 1) -> Change | None:
         for _, joint in rows.shift().loc[later.index[has_mark(later["status"], NEW_DEFINITION)]].iterrows():
             if joint["period"] != then["period"]:
                 lower, upper = lower * joint["lower"] / joint["index"], upper * joint["upper"] / joint["index"]
-    percents = (float(100 * (value - 1)) for value in (ratio, lower, upper))
-    return Change(then["period"], next(percents), float(now["index"] - then["index"]), *percents, exact=exact)
+    percent, least, most = (float(100 * (value - 1)) for value in (ratio, lower, upper))
+    return Change(then["period"], percent, float(now["index"] - then["index"]), least, most, exact)

@@ -33,8 +33,13 @@ def judge(published: pd.DataFrame, incoming: pd.DataFrame, rule: str, force: str
         revised = moved & outside & (rule != "never")
     # Sub-indices follow a revised index, so that the parts of one period still belong to its whole.
     along = moved & ~revised & new["period"].isin(new["period"][revised & (new["group"] == HEADLINE)])
+    # A sub-index whose base period has moved is on another scale, and must not be left half on the old one.
+    rebased = new["group"][moved & (old["lower"] == old["upper"]) & (new["lower"] < new["upper"])]
+    shifted = moved & new["group"].isin(set(rebased) - {HEADLINE})
     return new.assign(
-        outcome=np.select([fresh, revised | along, moved], [NEW, REVISED, KEPT], SAME),
+        outcome=np.select([fresh, revised | along | shifted, moved], [NEW, REVISED, KEPT], SAME),
         was=old["index"].astype(float),
-        reason=np.select([revised, along], [force or _REASONS.get(rule, ""), "revised with the index"], ""),
+        reason=np.select(
+            [revised, along, shifted], [force or _REASONS.get(rule, ""), "revised with the index", "its base moved"], ""
+        ),
     )

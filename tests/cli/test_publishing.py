@@ -137,7 +137,7 @@ def test_forecast_compare_and_report(cli, publish):
         (["series", "show", "short", "--show", "classes"], "no detail tables"),
         (["series", "combine", "short", "short", "--weights", "a,b"], "--weights takes"),
         (["series", "smooth", "short", "--force", "why"], "Add --publish"),
-        (["series", "verify", "short", "--only", "1999"], "no period 1999"),
+        (["series", "verify", "short", "--only", "1999"], "no value for 1999"),
     ],
 )
 def test_bad_requests(cli, arguments, message):

@@ -43,6 +43,12 @@ def test_forecasts_equal_statsmodels_own(options, theirs):
     assert list(made.rows["period"]) == weeks(64)[60:]
 
 
+def test_a_series_that_turns_is_not_forecast_by_a_line_through_it():
+    turning = [1000, 1005.15, 1013.99, 1018.47, 1013.97, 1002.37, 985.38, 971.78, 967.65, 973.38, 981.5, 985.61]
+    assert ETSModel(pd.Series(turning), trend="add").fit(disp=False).forecast(1).item() < 970
+    assert hci.forecast(series(turning), origins=0).rows["forecast"][0] > 980
+
+
 def test_on_a_long_series_the_bounds_come_to_statsmodels_own():
     made = hci.forecast(series(walk(600)), order=(1, 1, 0), origins=0).rows
     theirs = ARIMA(walk(600), order=(1, 1, 0), trend="t").fit().get_forecast(4).conf_int(alpha=0.2)

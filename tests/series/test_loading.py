@@ -66,6 +66,7 @@ def test_what_is_unclear_is_refused_with_the_option_that_settles_it(text, messag
         ("date,value\n2020-01-06,1\n2020-01-06,2\n", {}, "line 3: 2020-01-06 has a second"),
         ("date,value\n2020-01-06,1\n2020-01-07,lots\n", {}, "line 3: 'lots' under value is no number"),
         ("period,index\n2020-01,1\n2020-13,2\n", {}, "line 3: '2020-13' under period is no date"),
+        ("period,index,status\n2020-01,1,ok\nTotal,2,\n", {}, "line 3: 'Total' under period is no date"),
         ("date,close,open,high\n2020-01-06,1,2,3\n", {"columns": {"index": "opn"}}, "cannot tell which"),
         ("date,close,open\n2020-01-06,1,2\n", {"columns": {"index": "opn"}}, "cannot tell which"),
     ],

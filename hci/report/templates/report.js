@@ -89,6 +89,7 @@ function update(changed) {
   const toEnd = to.selectedIndex === to.length - 1;
   for (const frame of frames) frame.ariaPressed = toEnd && +frame.value === from.selectedIndex;
   document.getElementById("rebased").hidden = !rebased.checked;
+  document.getElementById("averaged").hidden = step.value === "own";
   for (const redraw of charts) redraw();
 }
 

@@ -45,7 +45,7 @@
   }
   let wide = columns.len() > 9
   caption(it.title)
-  block(breakable: it.printed > 8, layout(page => {
+  block(breakable: it.printed > 12, layout(page => {
     set text(size: if wide { 6.8pt } else { 8pt })
     let inset = if wide { 2.5pt } else { 5pt }
     // Columns share the page in proportion to what they hold. Where it is too narrow, the wordiest wrap.

@@ -1,7 +1,6 @@
 """Making published values again from their files."""
 
 import inspect
-import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
@@ -14,6 +13,7 @@ import pandas as pd
 import hci
 from hci.errors import InputError
 from hci.intake.table import Source
+from hci.series.definition import is_path
 from hci.series.index_series import IndexSeries
 from hci.series.ledger.entries import Entries, standing
 from hci.series.revisions import HEADLINE
@@ -37,11 +37,13 @@ class Claim:
 
 
 def claims(entries: Entries, period: str | None) -> list[Claim]:
-    values = standing(entries.published())
+    values = standing(entries.published()).dropna(subset="index")
     if period is not None:
         if period not in set(values["period"]):
-            raise InputError(f"'{entries.name}' has no period {period}. `hci series show` lists them.")
+            raise InputError(f"'{entries.name}' has no value for {period}. `hci series show` lists them.")
         values = values[values["period"] == period]
+    if values.empty:
+        raise InputError(f"'{entries.name}' has no values to check. `hci series show` says why.")
     found = []
     for number, part in values.groupby("publication"):
         made = entries.publications[number]
@@ -84,16 +86,20 @@ def _remake(claim: Claim, moved: Mapping[str, Path], baseline: str | Path | None
     accepted = inspect.signature(method).parameters if method else {}
     if method is None or "sources" not in accepted or not claim.sources:
         raise InputError("it was made from other series, not from data files.")
-    settings = {
-        key: str(moved.get(_file_name(value), value)) if isinstance(value, str) and os.path.isabs(value) else value
-        for key, value in claim.settings.items()
-    }
+    settings = {key: _relocated(value, moved) for key, value in claim.settings.items()}
     if baseline is not None and "baseline" in settings:
         settings["baseline"] = baseline
     if "history" in accepted:
         settings["history"] = claim.history()
     series: IndexSeries = method(sources=[_find(source, moved) for source in claim.sources], **settings)
     return series
+
+
+def _relocated(setting: Any, moved: Mapping[str, Path]) -> Any:
+    """Side files, such as rates and facts, may have moved with the data."""
+    if isinstance(setting, list):
+        return [_relocated(one, moved) for one in setting]
+    return str(moved.get(_file_name(setting), setting)) if is_path(setting) else setting
 
 
 def _find(source: Source, moved: Mapping[str, Path]) -> Path:
