@@ -23,7 +23,7 @@ from hci.intake.options import Inputs
 from hci.series.index_series import IndexSeries
 
 LEAST_ARTISTS = 20
-PLANTED = {"artists": 200, "years": 10, "lots_a_year": 24, "noise": 0.2}
+PLANTED = {"artists": 200, "years": 10, "lots_a_year": 24}
 
 
 def quarterly_correlations(sales: Inputs) -> pd.DataFrame:
@@ -72,12 +72,12 @@ def index_errors(series: IndexSeries, market: SimulatedMarket) -> pd.Series:
     return (np.log(series.rows.set_index("period")["index"] / 1000) - truth).dropna()
 
 
-def planted(draws: int) -> pd.DataFrame:
+def planted(draws: int, noise: float) -> pd.DataFrame:
     """The last weights and the index's error in simulated markets, by the factor that drives returns."""
     rows = []
     for driver in (None, *FACTORS):
         for seed in range(draws):
-            market = simulate_market(seed, driver=driver, **PLANTED)  # type: ignore[arg-type]
+            market = simulate_market(seed, driver=driver, noise=noise, **PLANTED)  # type: ignore[arg-type]
             series = hci.hammer(market.sales, facts=market.facts, top=40, without=["sector"])
             weights = series.tables["weights"].iloc[-1][list(FACTORS)].astype(float)
             error = float(np.sqrt((index_errors(series, market) ** 2).mean()))
@@ -88,11 +88,12 @@ def planted(draws: int) -> pd.DataFrame:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--draws", type=int, default=5, help="simulated markets for each driver")
+    parser.add_argument("--noise", type=float, default=0.2, help="the spread of a simulated lot's log price")
     parser.add_argument("--no-track", action="store_true", help="do not log the study to MLflow")
     arguments = parser.parse_args()
 
     quarters = quarterly_correlations(folder() / "art" / "agraart_poland.csv")
-    means, simulated = summary(quarters), planted(arguments.draws)
+    means, simulated = summary(quarters), planted(arguments.draws, arguments.noise)
     print("Agra-Art: out-of-sample rank correlation with the next year's return")
     print(means.round(3).to_string(index=False))
     print(
@@ -104,7 +105,7 @@ def main() -> None:
 
         metrics = dict(zip(means["return"] + "_" + means["predictor"], means["correlation"], strict=True))
         tables = {"summary": means, "quarters": quarters, "simulated": simulated}
-        track_study("hammer_study", {"draws": arguments.draws, **PLANTED}, metrics, tables)
+        track_study("hammer_study", {"draws": arguments.draws, "noise": arguments.noise, **PLANTED}, metrics, tables)
 
 
 if __name__ == "__main__":

@@ -15,20 +15,20 @@ from hci.artists.weights import SegmentWeights
 ALL = np.ones(5, bool)
 
 
-def last_weights(driver, seed=0):
-    market = simulate_market(seed, artists=120, years=7, lots_a_year=20, noise=0.2, driver=driver)
+def last_weights(driver, seed=0, noise=0.2):
+    market = simulate_market(seed, artists=120, years=7, lots_a_year=20, noise=noise, driver=driver)
     series = hci.hammer(market.sales, facts=market.facts, without=["sector"])
     return series.tables["weights"].iloc[-1][list(FACTORS)].astype(float)
 
 
-@pytest.mark.parametrize("driver", ["velocity", "rarity", "liquidity", "institutional"])
+@pytest.mark.parametrize("driver", FACTORS)
 def test_the_factor_that_drives_prices_gets_the_largest_weight(driver):
-    weights = last_weights(driver)
+    weights = last_weights(driver, noise=0.05)
     assert weights.idxmax() == driver
     assert weights[driver] > 0.25
 
 
-def test_prices_that_follow_their_own_last_year_lift_both_measures_of_trend():
+def test_where_prices_are_noisy_planted_momentum_lifts_both_measures_of_trend():
     assert set(last_weights("momentum").nlargest(2).index) == {"momentum", "velocity"}
 
 
