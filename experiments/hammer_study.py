@@ -77,7 +77,7 @@ def planted(draws: int, noise: float) -> pd.DataFrame:
     rows = []
     for driver in (None, *FACTORS):
         for seed in range(draws):
-            market = simulate_market(seed, driver=driver, noise=noise, **PLANTED)  # type: ignore[arg-type]
+            market = simulate_market(seed, driver=driver, noise=noise, **PLANTED)
             series = hci.hammer(market.sales, facts=market.facts, top=40, without=["sector"])
             weights = series.tables["weights"].iloc[-1][list(FACTORS)].astype(float)
             error = float(np.sqrt((index_errors(series, market) ** 2).mean()))
