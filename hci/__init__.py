@@ -30,6 +30,7 @@ _HOMES = {
     "artist_index": "hci.artists.index",
     "hammer": "hci.artists.hammer_index",
     "hammer_scores": "hci.artists.hammer_scores",
+    "hammer_parts": "hci.artists.hammer_scores",
     "diagnose": "hci.series.diagnostics",
     "Ledger": "hci.series.ledger",
     "read_series": "hci.series.loading",

@@ -34,7 +34,7 @@ def fit_baseline(
     progress: Progress,
 ) -> Baseline:
     """Several tables, in time order, or one split by `period`, are pooled: the last snapshot is the index's base."""
-    market = tables[0].market
+    market = tables[0].market if recipe.calibrated else tables[0].market.model_copy(update={"blends": []})
     rows, label, notes = _pooled_rows(tables, period)
     encoder = Encoder(market, learn_features(rows, market), int(rows["snapshot"].max()) + 1)
     if not encoder.inputs or not encoder.features or all(not f.levels and f.kind == "traits" for f in encoder.features):

@@ -15,6 +15,7 @@ from hci.baseline.model import Model
 from hci.baseline.outliers import robust_spread
 from hci.baseline.recipe import Recipe
 
+TRIAL: dict = {}
 _BEND_SPREADS = 0.15
 _MAX_TILT = 0.3
 _ROUNDS_WITHOUT_CHECK = 200
@@ -84,7 +85,7 @@ def grow_boosted(
         "deterministic": True,
         "force_row_wise": True,
         "verbosity": -1,
-    }
+    } | TRIAL
     data = lightgbm.Dataset(matrix, seen.target, categorical_feature=categories, params=parameters)
     if rounds is not None or held_out is None or not len(held_out.target):
         return lightgbm.train(parameters, data, rounds or min(_ROUNDS_WITHOUT_CHECK, settings.max_rounds))

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 from typer import Option
 
+import hci
 from hci.cli import terminal
 from hci.cli.options import Format, NoTrack
 from hci.errors import InputError, check_choice
@@ -35,6 +36,9 @@ class Delivery:
     force: Annotated[
         str | None, Option(metavar="REASON", help="Revise every published value that differs, for this reason.")
     ] = None
+    diagnostics: Annotated[
+        bool, Option("--diagnostics", help="Add volatility, revision, and the error in predicting repeat sales.")
+    ] = False
 
     def __post_init__(self) -> None:
         if self.publish is None and (self.revise or self.force is not None):
@@ -62,7 +66,7 @@ def present(series: "IndexSeries", delivery: Delivery) -> None:
 
 
 def deliver(series: "IndexSeries", delivery: Delivery) -> None:
-    present(series, delivery)
+    present(hci.diagnose(series) if delivery.diagnostics else series, delivery)
     if delivery.publish is not None:
         _publish(series, delivery.publish, delivery)
     if not delivery.no_track:

@@ -18,11 +18,12 @@ from hci.intake.cells import Column, Sheet
 from hci.intake.dates import date_in_name, read_dates
 from hci.intake.eligibility import excluded_rows
 from hci.intake.levels import Vocabulary, categorical, read_levels
-from hci.intake.money import SHARED_SIGNS, currency_code
+from hci.intake.money import currency_code
 from hci.intake.numbers import Numbers, read_numbers
 from hci.intake.options import ReadOptions
 from hci.intake.prices import PriceColumns, Prices, read_prices
 from hci.intake.spelling import is_empty
+from hci.intake.stated_currency import stated_currency
 from hci.intake.table import UNSOLD, CleanTable, rejections
 from hci.markets.market import Market
 
@@ -251,27 +252,11 @@ class Cleaning:
 
     def _settle_currency(self, prices: Prices, kept: Mask) -> str | None:
         """Return the file's one currency, or leave a column of them."""
-        stated = self.values.pop("currency", None)
-        if (
-            prices.currency
-            and prices.cell_currencies is None
-            and (stated is None or prices.currency != "USD" or "$" not in self.sheet.headers[prices.position])
-        ):
-            return prices.currency  # "price_usd" beside a currency column has been converted already
-        by_row = pd.Series(
-            stated if stated is not None else pd.Categorical.from_codes(np.full(len(kept), -1, np.int8), [])
-        )
-        if prices.cell_currencies is not None:
-            signs = pd.Series(prices.cell_currencies)
-            codes = signs.map(currency_code).astype("str")
-            shared = signs.isin(SHARED_SIGNS)
-            fallback = codes.mask(shared, prices.currency) if prices.currency else codes
-            by_row = codes.mask(shared).fillna(by_row.astype("str")).fillna(fallback).astype("category")
-        used = by_row[kept].dropna().unique()
-        if len(used) > 1 or (len(used) == 1 and stated is not None and by_row[kept].isna().any()):
-            self.values["currency"] = by_row.array
+        stated = stated_currency(prices, self.sheet.headers[prices.position], self.values.pop("currency", None), kept)
+        if isinstance(stated, pd.Categorical):
+            self.values["currency"] = stated
             return None
-        return str(used[0]) if len(used) else prices.currency
+        return stated
 
     def _fault(self, reason: str, rows: Mask, column: Column | None) -> None:
         self.faults.append((reason, np.asarray(rows), column))

@@ -21,7 +21,7 @@ from hci.intake.files import DataFile
 from hci.intake.grid import TOTAL, Header, IsKnown, find_header, gather, width_rule
 from hci.intake.limits import MAX_LINE_BYTES, check_size
 from hci.intake.numbers import decimal_mark
-from hci.intake.text_survey import Survey
+from hci.intake.text_survey import STRAY_BYTES, Survey
 
 SEPARATORS = ",;\t|~^: "
 _COMMON_SEPARATORS = 4
@@ -31,7 +31,8 @@ _SAMPLE_CHARACTERS = 2**20
 @contextmanager
 def open_text(file: DataFile, encoding: str) -> Iterator[IO[str]]:
     with file.open() as stream:
-        yield io.TextIOWrapper(stream, "utf-8-sig" if encoding == "utf-8" else encoding, "replace", newline="")
+        codec, errors = ("utf-8-sig", STRAY_BYTES) if encoding == "utf-8" else (encoding, "replace")
+        yield io.TextIOWrapper(stream, codec, errors, newline="")
 
 
 def open_delimited(file: DataFile, survey: Survey, is_known: IsKnown) -> Sheet:

@@ -19,7 +19,13 @@ _MARKS = [
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp932", "gbk", "cp949", "cp950"]
 _EVIDENCE_BYTES = 200_000
 _TAIL_BYTES = 4_096
+_SIGN_IN_WORD = re.compile(r"[£¥¯³¹¼¾¿\ufffd](?=[a-zà-ÿ])|(?<=[A-Za-z]{3})[£¥¯³¹¼¾¿\ufffd]")
 _FOREIGN_PHRASE = re.compile(rb"[A-Za-z ]{0,20}[\x80-\xff][^,;|\t\r\n]{0,200}")
+
+
+STRAY_BYTES = "hci-stray-bytes"
+"""A codec error handler. A row pasted into a UTF-8 file from another program is most often in the Western code page."""
+codecs.register_error(STRAY_BYTES, lambda error: (error.object[error.start : error.end].decode("cp1252", "replace"), error.end))  # type: ignore[attr-defined]
 
 
 @dataclass(frozen=True)
@@ -84,7 +90,7 @@ def survey(file: DataFile, declared: str | None, *, one_line_allowed: bool = Fal
         return Survey(declared or "utf-8", lines, last)
     if good > 2 * bad:
         warning = (
-            f"{file.name}: {bad:,} bytes are not UTF-8, and were read as \ufffd. If that is wrong, pass --encoding."
+            f"{file.name}: {bad:,} bytes are not UTF-8, and were read as cp1252. If that is wrong, pass --encoding."
         )
         return Survey("utf-8", lines, last, warnings=(warning,))
     page = _code_page(evidence[:_EVIDENCE_BYTES].rpartition(b"\n")[0] or evidence)
@@ -94,11 +100,13 @@ def survey(file: DataFile, declared: str | None, *, one_line_allowed: bool = Fal
 def _code_page(evidence: bytes) -> str:
     from charset_normalizer import from_bytes
 
-    matches = from_bytes(evidence, cp_isolation=_CODE_PAGES)
+    # The wrong page puts signs such as ³ and £ in the middle of words.
+    oddities = {page: len(_SIGN_IN_WORD.findall(evidence.decode(page, "replace"))) for page in _CODE_PAGES[:2]}
+    pages = _CODE_PAGES[oddities["cp1252"] > oddities["cp1250"] :]
+    matches = from_bytes(evidence, cp_isolation=pages)
     best = matches.best()
     if best is None:
-        return _CODE_PAGES[0]
-    # On a few letters many pages tie, and the Western one is by far the commonest.
+        return pages[0]
+    # On a few letters many pages tie, so the commonest wins.
     tied = [m for m in matches if m.chaos <= best.chaos + 0.01 and m.coherence >= best.coherence - 0.1]
-    western = any(_CODE_PAGES[0] in match.could_be_from_charset for match in tied)
-    return _CODE_PAGES[0] if western else str(best.encoding)
+    return pages[0] if any(pages[0] in match.could_be_from_charset for match in tied) else str(best.encoding)

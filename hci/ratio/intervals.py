@@ -28,7 +28,8 @@ def bounds(
         below = above = multiple * error
         if interval != "normal":
             moves = np.sum([weight * level.draws for weight, level in pairs], axis=0) - value
-            if interval == "bootstrap":
+            # A median's variance cannot be told from within one draw, so it is not studentised.
+            if interval == "bootstrap" or not any(level.draw_variances.any() for level in levels):
                 wider = float(ndtr(-multiple))  # Hesterberg's expanded percentile, the same allowance
                 below, above = np.quantile(moves, [wider, 1 - wider]) * [-1, 1]
             else:

@@ -72,11 +72,10 @@ def estimate(now: Sample, base: Sample | None, centre: str, interval: str, draws
     variance = float(np.sum(influence**2))
     levels, variances = np.zeros(0), np.zeros(0)
     if interval != "normal" or centre == "median":
-        levels, variances = _draw(sides, centre, draws, seed, interval == "percentile-t")
+        levels, variances = _draw(sides, centre, draws, seed, interval == "percentile-t" and centre != "median")
     if centre == "median":  # its linear variance rests on a rough estimate of the density
         rough, variance = variance, float(levels.var())
         influence = influence * np.sqrt(variance / rough) if rough else influence
-        variances = variances * variance / variances.mean() if variances.any() else variances
     freedom = min(int(np.count_nonzero(side.counts)) for side in sides) - 1
     return Level(value, variance, freedom, influence.reshape(-1, SKETCH).sum(axis=0), np.exp(levels), variances)
 

@@ -22,7 +22,7 @@ def resample(
     draws: int,
     studentise: bool,
 ) -> tuple[Floats, Floats]:
-    """Each draw's log level, and with `studentise` its variance up to a constant.
+    """Each draw's log level, and with `studentise` its variance.
 
     `counts` and `sums` are by side (the snapshot, then the baseline if it is resampled too) and unit. For the median,
     `sums` counts each unit's values in the lower half, and `ordered[starts[side]:starts[side + 1]]` holds them all.

@@ -24,19 +24,21 @@ _LEAST_GAP = 0.01
 def comparables(
     baseline: Baseline | str | os.PathLike[str], items: Items, *, count: int = 5, **reading: Any
 ) -> pd.DataFrame:
-    """For each item that can be valued, by its `line`, the `count` nearest in the baseline, with their asking prices then.
+    """For each item that can be valued, numbered from 1 in `item`, the `count` nearest in the baseline, with their asking prices then.
 
     `distance` adds up, field by field, about how much of the log price their differences are worth. 0 is the same in every field.
     """
     check_at_least("--comparables", count, 1)
     frozen = load(baseline)
-    rows, stock = price_items(frozen, items, ReadOptions(**reading), None)[0].table.rows, frozen.items()
+    table, stock = price_items(frozen, items, ReadOptions(**reading), None)[0].table, frozen.items()
+    rows = table.rows
+    places = np.searchsorted(np.union1d(rows.index, table.rejected.index), rows.index)
     count = min(count, len(stock))
     held = frozen.encoder.encode(stock)[0]
     effects = fit_start(held, log_unit_prices(stock, frozen.market.unit), frozen.encoder)
     known, wanted = (_coordinates(effects, frozen.encoder, inputs) for inputs in (held, frozen.encoder.encode(rows)[0]))
     distances, nearest = KDTree(known).query(wanted, list(range(1, count + 1)), p=1)
-    found = pd.DataFrame({"line": np.repeat(rows.index, count), "distance": distances.ravel()})
+    found = pd.DataFrame({"item": np.repeat(places + 1, count), "distance": distances.ravel()})
     return pd.concat([found, stock.iloc[nearest.ravel()].reset_index(drop=True)], axis=1)
 
 
@@ -57,11 +59,11 @@ def _coordinates(effects: Linear, encoder: Encoder, inputs: Coded) -> Floats:
 
 
 def in_words(found: pd.DataFrame) -> pd.Series:
-    """Each line's comparables as one cell, for a table that has a row per item."""
-    fields = [name for name in found if name not in ("line", "distance", "price")]
+    """Each item's comparables as one cell, for a table that has a row per item."""
+    fields = [name for name in found if name not in ("item", "distance", "price")]
     words = [
         " ".join(f"{cell:g}" if isinstance(cell, float) else str(cell) for cell in cells if pd.notna(cell))
         + f" at {price:.10g}"
         for *cells, price in found[[*fields, "price"]].itertuples(index=False)
     ]
-    return pd.Series(words, index=found["line"], dtype="str").groupby(level=0).agg("; ".join)
+    return pd.Series(words, index=found["item"] - 1, dtype="str").groupby(level=0).agg("; ".join)

@@ -63,6 +63,7 @@ def value(
     added = added.reindex(lines).assign(reason=reasons.reindex(lines).fillna(""))
     given.columns = [f"{name} (given)" if name in ADDED else name for name in given.columns]
     result = pd.concat([given, added.set_axis(given.index)], axis=1)
+    result = result if isinstance(items, pd.DataFrame) else result.reset_index(drop=True)
     money = f", in {frozen.manifest['currency']}" if frozen.manifest["currency"] else ""
     result.attrs = {
         "notes": [*table.notes, f"Values are as of {when}{money}, with {100 * level:g}% intervals."],

@@ -1,0 +1,68 @@
+"""Real files. The counts and matched values were worked out apart from the reader."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import hci
+from tests.conftest import ROOT
+from tests.stones import QUICK, first
+
+ASKED = ("gn_2014-06-09.csv", "gn_2014-07-02.csv", "gn_2016-03-26.csv", "rapnet_v08_2011.csv")
+LAB_GROWN = ("nivoda_lab_2025.csv", "puregrown_lab_2016.csv", "usa_stock_list_2025.xlsx")
+
+
+def test_every_feed_is_read_or_asks_the_one_question(real_data):
+    files = [*(real_data / "diamonds").iterdir(), *(real_data / "trade").iterdir()]
+    assert len(files) >= 22
+    for path in files:
+        if path.name in ASKED:
+            with pytest.raises(hci.InputError, match="--price-is"):
+                hci.read(path)
+        table = hci.read(path, price_is="per-unit" if path.name in ASKED else None)
+        assert table.rows.empty == (path.name in LAB_GROWN), path.name
+        assert table.rejected["reason"].str.contains("unknown").sum() <= 2, path.name
+        if len(table.rows) > 20:  # a wrong basis, or lab-grown stones, would put this far out
+            per_carat = (table.rows["price"] / table.rows["carat"]).median() / (90 if table.currency == "INR" else 1)
+            assert 1_000 < per_carat < 12_000, path.name
+
+
+def test_james_allens_natural_stones(real_data):
+    path = real_data / "diamonds/jamesallen_2026-02.csv"
+    assert hci.read(path).rows["price"].tolist() == pd.read_csv(path).query("not is_lab")["price_usd"].tolist()
+
+
+def test_blue_nile_overnight(real_data):
+    frozen = hci.train(real_data / "diamonds/bluenile_2020-04-02.csv", recipe=QUICK)
+    row = first(hci.score(frozen, real_data / "diamonds/bluenile_2020-04-03.csv"))
+    assert row["index"] == pytest.approx(1002.0, abs=1.0)
+    assert row["upper"] - row["lower"] < 2.4
+
+
+@pytest.mark.parametrize(
+    ("earlier", "later", "options", "matched"),
+    [("bluenile_2017-09-26", "bluenile_2017-10-29", {}, 989), ("gn_2014-06-09", "gn_2014-07-02", {"price_is": "per-unit"}, 998)],
+)
+def test_the_interval_holds_the_matched_stones_value(real_data, earlier, later, options, matched):
+    frozen = hci.train(real_data / f"diamonds/{earlier}.csv", **options)
+    row = first(hci.score(frozen, real_data / f"diamonds/{later}.csv"))
+    assert row["lower"] < matched < row["upper"]
+
+
+def test_seattle_from_a_market_file_alone(real_data):
+    path = real_data / "collectables/seattle_sales.csv"
+    frozen = hci.train(path, market=ROOT / "models/homes.toml", until="2010", recipe=QUICK)
+    index = hci.score(frozen, path, period="month", interval="normal").rows.set_index("period")["index"]
+    repeats = hci.repeat_sales(path, market=ROOT / "models/homes.toml", period="month").rows["index"]
+    assert len(index) == 84
+    assert index[:12].mean() == pytest.approx(1000, abs=5)
+    assert np.corrcoef(index, repeats)[0, 1] > 0.97
+
+
+def test_punks_with_their_traits_joined(real_data):
+    sales, traits = (real_data / f"collectables/cryptopunks_{name}.csv" for name in ("sales", "attributes"))
+    frozen = hci.train(sales, market=ROOT / "models/punks.toml", attributes=traits, since="2020-09", until="2020-12", pool=True, period="month", recipe=QUICK)
+    series = hci.score(frozen, sales, attributes=traits, since="2020-12", period="month", by="accessories", interval="normal")
+    assert series.rows["index"][0] == pytest.approx(1000)
+    assert 2_500 < series.rows["index"][3] < 8_000  # the median sale went from about 5 ether to over 20
+    assert "Earring" in set(series.groups["group"])
