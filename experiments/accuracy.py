@@ -68,27 +68,48 @@ def on_holdouts(stones: pd.DataFrame, splits: int) -> tuple[dict[str, float], pd
         own = valued[0.95][known]
         peers = peer_misses(stones, np.flatnonzero(part != split), np.flatnonzero(part == split)[known])
         misses.append(pd.DataFrame({"hci": np.log(own["price"] / own["value"]).to_numpy(), **peers}))
-        inside = {f"{level:.0%}": 100 * rows["price"].between(rows["lower"], rows["upper"])[known] for level, rows in valued.items()}
-        held.append(pd.DataFrame({"from carat": pd.cut(own["carat"], [0, 0.5, 1, 2, 3, 100], right=False, labels=[0, 0.5, 1, 2, 3]), **inside}))
+        inside = {
+            f"{level:.0%}": 100 * rows["price"].between(rows["lower"], rows["upper"])[known]
+            for level, rows in valued.items()
+        }
+        held.append(
+            pd.DataFrame(
+                {
+                    "from carat": pd.cut(own["carat"], [0, 0.5, 1, 2, 3, 100], right=False, labels=[0, 0.5, 1, 2, 3]),
+                    **inside,
+                }
+            )
+        )
     by_class = pd.concat(held).groupby("from carat", observed=True)
-    return pd.concat(misses).apply(percentage_errors).mean().to_dict(), by_class.mean().assign(n=by_class.size()).reset_index()
+    return pd.concat(misses).apply(percentage_errors).mean().to_dict(), by_class.mean().assign(
+        n=by_class.size()
+    ).reset_index()
 
 
 def main() -> None:
     parser = reporting.parser(__doc__)
     parser.add_argument("--lists", nargs="+", default=["plotnine", *FILES], choices=["plotnine", *FILES])
-    parser.add_argument("--splits", type=int, default=5, choices=range(1, 6), help="how many of the five fifths to hold out")
+    parser.add_argument(
+        "--splits", type=int, default=5, choices=range(1, 6), help="how many of the five fifths to hold out"
+    )
     options = parser.parse_args()
     rows, coverage = [], []
     for name in options.lists:
         stones = load(name)
         holdout, held = on_holdouts(stones, options.splits)
-        rows += [{"list": name, "scored on": "folds", **on_folds(stones)}, {"list": name, "scored on": "holdout", **holdout}]
+        rows += [
+            {"list": name, "scored on": "folds", **on_folds(stones)},
+            {"list": name, "scored on": "holdout", **holdout},
+        ]
         coverage.append(held[held["n"] >= WELL_FILLED].assign(list=name))
     errors = pd.DataFrame(rows)
     errors["gain %"] = 100 * (1 - errors["hci"] / errors[["forest", "lightgbm"]].min(axis=1))
     gains = errors[errors["list"].isin(HEADLINE)].groupby("scored on")["gain %"].mean()
-    tables = {"MAPE": errors, "Mean gain on the first four lists": gains.reset_index(), "Valuation coverage": pd.concat(coverage)}
+    tables = {
+        "MAPE": errors,
+        "Mean gain on the first four lists": gains.reset_index(),
+        "Valuation coverage": pd.concat(coverage),
+    }
     reporting.report("accuracy", options, tables, {f"gain/{way}": gain for way, gain in gains.items()})
 
 

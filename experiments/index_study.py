@@ -44,7 +44,10 @@ def regressions(market: PlantedMarket, weights: np.ndarray) -> Iterator[Estimate
         "2025-01-13": market.after.assign(price=1000 * market.after["carat"] * market.factors_of(market.after)),
     }
     dummy = hci.time_dummy(snapshots, by="class")
-    for name, method, series in (("time dummy", hci.time_dummy, dummy), ("comparable sets", hci.sets, hci.sets(snapshots))):
+    for name, method, series in (
+        ("time dummy", hci.time_dummy, dummy),
+        ("comparable sets", hci.sets, hci.sets(snapshots)),
+    ):
         truth = method(noiseless).rows["index"].iloc[-1] / 1000 if np.ptp(market.factors) else 1
         yield name, *series.rows[BOUNDS].iloc[-1] / 1000, truth
     classes = dummy.groups[dummy.groups["period"] == "2025-01-13"].dropna(subset="index")
@@ -55,7 +58,11 @@ def regressions(market: PlantedMarket, weights: np.ndarray) -> Iterator[Estimate
 
 def ratio_index(name: str, baseline: Any, market: PlantedMarket, *, ids: bool = True, **options: Any) -> Estimate:
     after = market.after if ids else market.after.drop(columns="id")
-    start = 1000 if baseline.recipe.calibrated else hci.score(baseline, market.before, interval="normal", jobs=1).rows["index"][0]
+    start = (
+        1000
+        if baseline.recipe.calibrated
+        else hci.score(baseline, market.before, interval="normal", jobs=1).rows["index"][0]
+    )
     values = hci.score(baseline, after, jobs=1, **options).rows[BOUNDS].iloc[0] / start
     return name, *values, np.array(baseline.scheme.weights) @ market.factors
 
@@ -77,7 +84,9 @@ def one_draw(seed: int, recipes: dict[str, Recipe], estimates: Callable[..., Ite
     rows = []
     for market in deal_markets(seed):
         if id(market.before) not in trained:
-            trained[id(market.before)] = {name: hci.train(market.before, recipe=recipe, jobs=1) for name, recipe in recipes.items()}
+            trained[id(market.before)] = {
+                name: hci.train(market.before, recipe=recipe, jobs=1) for name, recipe in recipes.items()
+            }
         rows += [(market.name, *estimate) for estimate in estimates(market, trained[id(market.before)])]
     return rows
 
@@ -88,7 +97,10 @@ def summarise(seeds: range, recipes: dict[str, Recipe], estimates: Callable[...,
     rows["error"] = 100 * (rows["index"] / rows["truth"] - 1)
     rows["held"] = (100.0 * rows["truth"].between(rows["lower"], rows["upper"])).where(rows["lower"].notna())
     groups = rows.groupby(["market", "method"], sort=False)
-    columns = {"bias %": groups["error"].mean(), "rmse %": groups["error"].agg(lambda errors: np.sqrt(np.mean(errors**2)))}
+    columns = {
+        "bias %": groups["error"].mean(),
+        "rmse %": groups["error"].agg(lambda errors: np.sqrt(np.mean(errors**2))),
+    }
     return pd.DataFrame({**columns, "coverage %": groups["held"].mean()}).reset_index()
 
 

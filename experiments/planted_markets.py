@@ -42,11 +42,15 @@ def deal_markets(seed: int) -> list[PlantedMarket]:
     stayed = SIZE * 7 // 10
     moved = apart["price"] * _APART[np.searchsorted(EDGES, apart["carat"], side="right")]
     return [
-        PlantedMarket("flat, 30% turnover", before, pd.concat([draw(before, stayed, 0, random), fresh(SIZE - stayed)]), _FLAT),
+        PlantedMarket(
+            "flat, 30% turnover", before, pd.concat([draw(before, stayed, 0, random), fresh(SIZE - stayed)]), _FLAT
+        ),
         PlantedMarket("flat, all replaced", before, fresh(), _FLAT),
         PlantedMarket("shifting mix", before, fresh(tilt=_TILT), _FLAT),
         PlantedMarket("classes move apart", before, apart.assign(price=moved), _APART),
         PlantedMarket("0.5% mistyped", before, mistyped.assign(price=mistyped["price"] * slips), _FLAT),
-        PlantedMarket("thin top class", before, pd.concat([thin[~large], draw(thin[large], THIN_CLASS, 0, random)]), _FLAT),
+        PlantedMarket(
+            "thin top class", before, pd.concat([thin[~large], draw(thin[large], THIN_CLASS, 0, random)]), _FLAT
+        ),
         PlantedMarket("auctions of 2,500", draw(before, AUCTION_SIZE, 0, random), fresh(AUCTION_SIZE), _FLAT),
     ]

@@ -15,7 +15,13 @@ def parser(description: str | None) -> argparse.ArgumentParser:
     return options
 
 
-def report(name: str, options: argparse.Namespace, tables: Mapping[str, pd.DataFrame], metrics: Mapping[str, float], decimals: int = 2) -> None:
+def report(
+    name: str,
+    options: argparse.Namespace,
+    tables: Mapping[str, pd.DataFrame],
+    metrics: Mapping[str, float],
+    decimals: int = 2,
+) -> None:
     for title, table in tables.items():
         terminal.show(table, "table", title, decimals)
     if not options.no_track:

@@ -59,7 +59,9 @@ class Bench:
             boosters[0].save_model(self.folder / "booster.txt")
         return folder
 
-    def race(self, name: str, trees: Any, predict: Callable[[np.ndarray], np.ndarray], prepare: Callable = lambda m: m) -> Figure:
+    def race(
+        self, name: str, trees: Any, predict: Callable[[np.ndarray], np.ndarray], prepare: Callable = lambda m: m
+    ) -> Figure:
         """Ours starts from the clean table, so its time includes encoding and binning. The peer's starts from its matrix."""
         encoder, rows, model = hci.load(self.boosting).encoder, hci.read(self.weeks[1]).rows, Model(Linear(0.0), trees)
         matrix, results = prepare(encoder.encode(rows)[0].matrix()), []
@@ -72,8 +74,16 @@ class Bench:
 def reading(bench: Bench) -> Iterator[Figure]:
     path = bench.weeks[0]
     hci.read(path)
-    yield "read and clean; pandas.read_csv, s", seconds_of(lambda: hci.read(path), 7), seconds_of(lambda: pd.read_csv(path), 7)
-    yield "hci --help; import pandas, s", run_hci("--help", repeats=5).seconds, run_python("-c", "import pandas", repeats=5).seconds
+    yield (
+        "read and clean; pandas.read_csv, s",
+        seconds_of(lambda: hci.read(path), 7),
+        seconds_of(lambda: pd.read_csv(path), 7),
+    )
+    yield (
+        "hci --help; import pandas, s",
+        run_hci("--help", repeats=5).seconds,
+        run_python("-c", "import pandas", repeats=5).seconds,
+    )
 
 
 def boosting(bench: Bench) -> Iterator[Figure]:
@@ -90,7 +100,11 @@ def scoring(bench: Bench) -> Iterator[Figure]:
     one, many = (run_hci("score", bench.boosting, *copies[:count], "--no-track", repeats=3) for count in (1, BACKFILL))
     plain_one, plain_none = run_python(*recipe, copies[0]), run_python(*recipe)
     yield "hci score, whole process; the plain recipe, s", one.seconds, plain_one.seconds
-    yield "each further snapshot, s", (many.seconds - one.seconds) / (BACKFILL - 1), plain_one.seconds - plain_none.seconds
+    yield (
+        "each further snapshot, s",
+        (many.seconds - one.seconds) / (BACKFILL - 1),
+        plain_one.seconds - plain_none.seconds,
+    )
     yield "peak memory to score one, GB", one.gigabytes, plain_one.gigabytes
     yield f"peak memory to score {BACKFILL}, GB", many.gigabytes, None
 
@@ -112,7 +126,11 @@ def training(bench: Bench) -> Iterator[Figure]:
     fields = len(baseline.encoder.features)
     inputs, new_inputs = (baseline.encoder.encode(rows)[0].matrix()[:, :fields] for rows in (seen, unseen))
     forest = RandomForestRegressor(n_jobs=-1, random_state=0)
-    yield "hci train; the default forest, fitted once, s", run.seconds, seconds_of(lambda: forest.fit(inputs, np.log(seen["price"] / seen["carat"])))
+    yield (
+        "hci train; the default forest, fitted once, s",
+        run.seconds,
+        seconds_of(lambda: forest.fit(inputs, np.log(seen["price"] / seen["carat"]))),
+    )
     yield "peak memory to train, GB", run.gigabytes, None
     predictions = hci.value(baseline, unseen)["value"], np.exp(forest.predict(new_inputs)) * unseen["carat"]
     ours, theirs = (percentage_errors(np.log(unseen["price"] / predicted)).mean() for predicted in predictions)
@@ -132,14 +150,22 @@ def forest(bench: Bench) -> Iterator[Figure]:
 
     yield "forest baseline on disk, MB", _megabytes(folder), None
     yield bench.race("forest", baseline.models[0].trees, grown.predict, ranked)
-    yield "peak memory to score by the forest, GB", run_hci("score", folder, bench.weeks[1], "--no-track").gigabytes, None
+    yield (
+        "peak memory to score by the forest, GB",
+        run_hci("score", folder, bench.weeks[1], "--no-track").gigabytes,
+        None,
+    )
 
 
 def refusals(bench: Bench) -> Iterator[Figure]:
     header = b"carat,color,clarity,price,note\n"
     bombs = {
         "51 million rows": (header, b"1,G,VS1,5000,x\n" * 10**6, limits.MAX_ROWS // 10**6 + 1),
-        "over 8 GiB unpacked": (header, (b"1,G,VS1,5000," + b"x" * 4082 + b"\n") * 2**12, limits.MAX_BYTES // 2**24 + 1),
+        "over 8 GiB unpacked": (
+            header,
+            (b"1,G,VS1,5000," + b"x" * 4082 + b"\n") * 2**12,
+            limits.MAX_BYTES // 2**24 + 1,
+        ),
         "one endless line": (header, b"x" * 2**24, 600),
         "a million columns": (b"", b"c," * 10**6 + b"\n", 100),
     }
@@ -166,7 +192,9 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         bench = Bench(options.folder or Path(scratch), options.rows)
         bench.folder.mkdir(parents=True, exist_ok=True)
-        table = pd.DataFrame([figure for name in options.only for figure in PARTS[name](bench)], columns=["work", "hci", "peer"])
+        table = pd.DataFrame(
+            [figure for name in options.only for figure in PARTS[name](bench)], columns=["work", "hci", "peer"]
+        )
     table["peer / hci"] = table["peer"].astype(float) / table["hci"]
     reporting.report("speed", options, {"Speed and memory": table}, dict(zip(table["work"], table["hci"], strict=True)))
 

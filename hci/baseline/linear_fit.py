@@ -14,6 +14,7 @@ from hci.baseline.outliers import robust_spread
 
 _MAX_ROWS = 100_000
 """A start for the trees gains nothing from more."""
+_START_PENALTY = 4.0
 _HUBER_SPREADS = 1.5
 _ROBUST_PASSES = 3
 _UNPENALISED = 1e4
@@ -37,7 +38,7 @@ def fit_glm(inputs: Coded, target: Floats, encoder: Encoder, penalty: float) -> 
 def fit_start(inputs: Coded, target: Floats, encoder: Encoder) -> Linear:
     """As the GLM, but robust to wild prices, with a slope between each pair of edges and for each level."""
     rows = np.arange(0, len(target), -(-len(target) // _MAX_ROWS))
-    return _fit(inputs.take(rows), target[rows], encoder, 1.0, flexible=True, passes=_ROBUST_PASSES)
+    return _fit(inputs.take(rows), target[rows], encoder, _START_PENALTY, flexible=True, passes=_ROBUST_PASSES)
 
 
 def _fit(inputs: Coded, target: Floats, encoder: Encoder, penalty: float, *, flexible: bool, passes: int) -> Linear:

@@ -14,13 +14,14 @@ _LARGE_ROWS = 300_000
 
 
 class Boosting(Settings):
-    learning_rate: float = Field(0.08, gt=0, le=1)
+    learning_rate: float = Field(0.07, gt=0, le=1)
     leaves: int = Field(64, ge=2, le=64)
     max_rounds: int = Field(1500, ge=1, le=20_000)
     patience: int = Field(60, ge=1)
     min_leaf_rows: int = Field(15, ge=1)
-    input_share: float = Field(0.5, gt=0, le=1)
-    l2: float = Field(2.0, ge=0)
+    input_share: float = Field(0.65, gt=0, le=1)
+    l2: float = Field(6.0, ge=0)
+    smoothing: float = Field(25.0, ge=0)
     bins: int = Field(511, ge=2, le=4095)
 
 

@@ -15,7 +15,7 @@ from hci.baseline.model import Model
 from hci.baseline.outliers import robust_spread
 from hci.baseline.recipe import Recipe
 
-TRIAL: dict = {}
+_ROWS_PER_LEAF = 200
 _BEND_SPREADS = 0.15
 _MAX_TILT = 0.3
 _ROUNDS_WITHOUT_CHECK = 200
@@ -69,7 +69,8 @@ def grow_boosted(
         "objective": _percentage_loss(seen.target),
         "metric": "l1",
         "learning_rate": settings.learning_rate,
-        "num_leaves": settings.leaves,
+        "num_leaves": min(settings.leaves, max(8, len(matrix) // _ROWS_PER_LEAF)),
+        "path_smooth": settings.smoothing,
         "min_data_in_leaf": min(settings.min_leaf_rows, max(1, len(matrix) // 20)),
         "min_sum_hessian_in_leaf": 1e-9,
         "feature_fraction_bynode": settings.input_share,
@@ -85,7 +86,7 @@ def grow_boosted(
         "deterministic": True,
         "force_row_wise": True,
         "verbosity": -1,
-    } | TRIAL
+    }
     data = lightgbm.Dataset(matrix, seen.target, categorical_feature=categories, params=parameters)
     if rounds is not None or held_out is None or not len(held_out.target):
         return lightgbm.train(parameters, data, rounds or min(_ROUNDS_WITHOUT_CHECK, settings.max_rounds))

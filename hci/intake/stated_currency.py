@@ -8,7 +8,9 @@ from hci.intake.money import SHARED_SIGNS, currency_code
 from hci.intake.prices import Prices
 
 
-def stated_currency(prices: Prices, header: str, column: pd.Categorical | None, kept: NDArray[np.bool_]) -> str | pd.Categorical | None:
+def stated_currency(
+    prices: Prices, header: str, column: pd.Categorical | None, kept: NDArray[np.bool_]
+) -> str | pd.Categorical | None:
     """One code for the file, a code for each row where they differ, or None where it states none."""
     # "price_usd" beside a column of currencies has been converted already. A bare "$" names no country.
     if prices.currency and prices.cell_currencies is None and (column is None or "$" not in header):

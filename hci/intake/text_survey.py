@@ -25,7 +25,9 @@ _FOREIGN_PHRASE = re.compile(rb"[A-Za-z ]{0,20}[\x80-\xff][^,;|\t\r\n]{0,200}")
 
 STRAY_BYTES = "hci-stray-bytes"
 """A codec error handler. A row pasted into a UTF-8 file from another program is most often in the Western code page."""
-codecs.register_error(STRAY_BYTES, lambda error: (error.object[error.start : error.end].decode("cp1252", "replace"), error.end))  # type: ignore[attr-defined]
+codecs.register_error(
+    STRAY_BYTES, lambda error: (error.object[error.start : error.end].decode("cp1252", "replace"), error.end)
+)  # type: ignore[attr-defined]
 
 
 @dataclass(frozen=True)

@@ -43,7 +43,9 @@ def test_damage_to_any_file_is_named(name, harm):
 
 def rewrite(name, content):
     Path("b", name).write_bytes(content)
-    Path("b/SHA256SUMS").write_text("".join(f"{hashlib.sha256(Path('b', f).read_bytes()).hexdigest()}  {f}\n" for f in FILES))
+    Path("b/SHA256SUMS").write_text(
+        "".join(f"{hashlib.sha256(Path('b', f).read_bytes()).hexdigest()}  {f}\n" for f in FILES)
+    )
 
 
 def test_a_newer_format_asks_for_an_upgrade():

@@ -21,7 +21,11 @@ def random_problem(seed, columns):
     matrix = random.normal(size=(400, columns)) * 10.0 ** random.integers(-2, 4, columns)
     matrix[:, 0] = random.integers(0, random.integers(2, 45), 400)
     matrix[:, 1] = np.round(matrix[:, 1] / matrix[:, 1].std(), 1)
-    target = np.sin(matrix[:, 0] * 7) + np.tanh(matrix[:, 1:] / matrix[:, 1:].std(axis=0)).sum(axis=1) + random.normal(size=400)
+    target = (
+        np.sin(matrix[:, 0] * 7)
+        + np.tanh(matrix[:, 1:] / matrix[:, 1:].std(axis=0)).sum(axis=1)
+        + random.normal(size=400)
+    )
     matrix[:, 2:][(random.random((400, columns - 2)) < 0.15) & (random.random(columns - 2) < 0.5)] = np.nan
     return matrix, target, random
 
@@ -39,10 +43,19 @@ def awkward_rows(matrix, trees, random):
 
 
 @settings(max_examples=25)
-@given(st.integers(0, 10**6), st.integers(3, 12), st.sampled_from([2, 7, 31, 64, 150]), st.sampled_from([1, 63, 64, 70]))
+@given(
+    st.integers(0, 10**6), st.integers(3, 12), st.sampled_from([2, 7, 31, 64, 150]), st.sampled_from([1, 63, 64, 70])
+)
 def test_both_kernels_equal_lightgbm(seed, columns, leaves, rounds):
     matrix, target, random = random_problem(seed, columns)
-    parameters = {"num_leaves": leaves, "min_data_in_leaf": 1, "min_data_per_group": 2, "cat_smooth": 1, "num_threads": 1, "verbosity": -1}
+    parameters = {
+        "num_leaves": leaves,
+        "min_data_in_leaf": 1,
+        "min_data_per_group": 2,
+        "cat_smooth": 1,
+        "num_threads": 1,
+        "verbosity": -1,
+    }
     booster = lightgbm.train(parameters, lightgbm.Dataset(matrix, target, categorical_feature=[0]), rounds)
     trees = from_lightgbm(booster)
     rows = awkward_rows(matrix, trees, random)
@@ -68,7 +81,9 @@ def test_both_kernels_equal_scikit_learn(seed, columns, leaves):
     rows = awkward_rows(matrix, trees, random)
     assert trees.is_sound(columns)
     for kernel in [WalkKernel, MaskKernel] if leaves else [WalkKernel]:
-        np.testing.assert_allclose(kernel(trees).predict(Coded.from_matrix(rows)), forest.predict(ranked(rows)), rtol=0, atol=1e-12)
+        np.testing.assert_allclose(
+            kernel(trees).predict(Coded.from_matrix(rows)), forest.predict(ranked(rows)), rtol=0, atol=1e-12
+        )
 
 
 @pytest.fixture(scope="module")

@@ -23,7 +23,13 @@ def test_the_papers_weights():
 
 @pytest.mark.parametrize(
     ("counts", "groups"),
-    [([30, 30], [[0], [1]]), ([30, 29], [[0, 1]]), ([29, 30, 30], [[0, 1], [2]]), ([99, 0, 40], [[0, 1], [2]]), ([3, 4], [[0, 1]])],
+    [
+        ([30, 30], [[0], [1]]),
+        ([30, 29], [[0, 1]]),
+        ([29, 30, 30], [[0, 1], [2]]),
+        ([99, 0, 40], [[0, 1], [2]]),
+        ([3, 4], [[0, 1]]),
+    ],
 )
 def test_thin_classes_join_the_lighter_neighbour(counts, groups):
     assert merge_thin(counts, 30) == groups
@@ -97,7 +103,12 @@ def test_fresh_processes_agree_whatever_the_hash_seed_and_jobs():
     stones(1, rows=1500).to_csv("b.csv", index=False)
     program = "import hci, sys; b = hci.train('a.csv', jobs={0}); print(b.id, hci.score(b, 'b.csv', by='shape', jobs={0}).to_frame().to_csv())"
     outputs = [
-        subprocess.run([sys.executable, "-c", program.format(n)], env=os.environ | {"PYTHONHASHSEED": str(n)}, capture_output=True, check=True)
+        subprocess.run(
+            [sys.executable, "-c", program.format(n)],
+            env=os.environ | {"PYTHONHASHSEED": str(n)},
+            capture_output=True,
+            check=True,
+        )
         for n in (1, 2)
     ]
     assert outputs[0].stdout == outputs[1].stdout
@@ -133,7 +144,11 @@ def test_identical_stones_at_one_price_still_train():
 
 @pytest.mark.parametrize(
     ("options", "message"),
-    [({"model": "tree"}, "--model cannot be 'tree'"), ({"jobs": 0}, "--jobs must be"), ({"period": "month"}, "Add --pool")],
+    [
+        ({"model": "tree"}, "--model cannot be 'tree'"),
+        ({"jobs": 0}, "--jobs must be"),
+        ({"period": "month"}, "Add --pool"),
+    ],
 )
 def test_options_are_checked_before_the_work(options, message):
     with pytest.raises(hci.InputError, match=message):

@@ -19,11 +19,15 @@ def files():
 
 
 def test_several_files_and_all_trainers_give_a_baseline_each(cli, files):
-    frame = cli("train", *files, "--out", "m", "--model", "all", "--recipe", "quick.toml", "--no-track", "--format", "csv").frame()
+    frame = cli(
+        "train", *files, "--out", "m", "--model", "all", "--recipe", "quick.toml", "--no-track", "--format", "csv"
+    ).frame()
     whole = frame[frame["class"] == "all"]
     assert whole["model"].tolist() == ["boosting", "forest", "glm"] * 2
     assert hci.load("m/2025-01-13/forest").manifest["mape"] == pytest.approx(whole["mape"].iloc[4])
-    assert frame[frame["class"] != "all"].groupby(["snapshot", "model"])["weight"].sum().tolist() == pytest.approx([1] * 6)
+    assert frame[frame["class"] != "all"].groupby(["snapshot", "model"])["weight"].sum().tolist() == pytest.approx(
+        [1] * 6
+    )
     assert "such as m/2025-01-06/boosting" in cli("score", "m/2025-01-06", files[0]).err
     assert sorted(os.listdir()) == [*files, "m", "quick.toml"]
 
@@ -65,4 +69,7 @@ def test_an_input_is_never_the_output(cli, files):
 
 def test_help_imports_nothing_heavy():
     program = "import sys; sys.modules.update(dict.fromkeys(['numpy', 'pandas', 'pydantic'])); import hci.cli; hci.cli.main(['--help'])"
-    assert "repeat-sales" in subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True).stdout
+    assert (
+        "repeat-sales"
+        in subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True).stdout
+    )

@@ -19,7 +19,23 @@ from hci.intake.checking import check_files, describe_fields
 from hci.writing import to_csv
 from tests.stones import baseline, stones
 
-HEADERS = ["id", "Carat", "Color", "Clarity", "Price", "Cut", "Shape", "$/ct", "Disc%", "currency", "date", "artist", "Lab", "", "=x"]
+HEADERS = [
+    "id",
+    "Carat",
+    "Color",
+    "Clarity",
+    "Price",
+    "Cut",
+    "Shape",
+    "$/ct",
+    "Disc%",
+    "currency",
+    "date",
+    "artist",
+    "Lab",
+    "",
+    "=x",
+]
 CELLS = st.sampled_from(
     ["", "1", "0.5", "1,5", "1.234", "-1", "0", "1e400", "G", "VS1", "R", "EX", "None", "USD", "€5", "2020-01-01", "03/02/2020", "Total", '"', "a\nb", "\x00", "LG123"]
 ) | st.text(max_size=6)  # fmt: skip
@@ -38,22 +54,38 @@ def use(source):
 
 
 @settings(max_examples=100)
-@given(st.lists(st.sampled_from(HEADERS), max_size=5), st.lists(st.lists(CELLS, max_size=10), max_size=6), st.sampled_from(",;\t"))
+@given(
+    st.lists(st.sampled_from(HEADERS), max_size=5),
+    st.lists(st.lists(CELLS, max_size=10), max_size=6),
+    st.sampled_from(",;\t"),
+)
 def test_no_table_ends_in_a_traceback(headers, rows, separator):
     with open("a.csv", "w", newline="", encoding="utf-8", errors="replace") as file:
-        csv.writer(file, delimiter=separator, escapechar="\\").writerows([["carat", "colour", "clarity", "price"][: len(rows)] + headers, *rows])
+        csv.writer(file, delimiter=separator, escapechar="\\").writerows(
+            [["carat", "colour", "clarity", "price"][: len(rows)] + headers, *rows]
+        )
     use("a.csv")
     use(pd.DataFrame([dict(enumerate(row)) for row in rows]).rename(columns=dict(enumerate(headers))))
 
 
 def saved(form):
     buffer, rows = BytesIO(), stones()[:12]
-    {"csv": rows.to_csv, "xlsx": rows.to_excel, "parquet": rows.to_parquet, "json": lambda b: rows.to_json(b, orient="records", lines=True)}[form.removesuffix(".gz")](buffer)
+    {
+        "csv": rows.to_csv,
+        "xlsx": rows.to_excel,
+        "parquet": rows.to_parquet,
+        "json": lambda b: rows.to_json(b, orient="records", lines=True),
+    }[form.removesuffix(".gz")](buffer)
     return gzip.compress(buffer.getvalue(), mtime=0) if form.endswith(".gz") else buffer.getvalue()
 
 
 @settings(max_examples=100)
-@given(st.sampled_from(["csv", "csv.gz", "xlsx", "parquet", "json"]), st.floats(0, 1), st.integers(0, 400), st.binary(max_size=12))
+@given(
+    st.sampled_from(["csv", "csv.gz", "xlsx", "parquet", "json"]),
+    st.floats(0, 1),
+    st.integers(0, 400),
+    st.binary(max_size=12),
+)
 def test_no_damaged_file_ends_in_a_traceback(form, place, removed, inserted):
     content = saved(form)
     at = int(place * len(content))
@@ -102,7 +134,11 @@ def test_a_bad_file_is_named_with_its_cause(cli, command, content, message):
 
 @pytest.mark.parametrize(
     ("module", "limit", "message"),
-    [(limits, "MAX_ROWS", "more rows than"), (limits, "MAX_BYTES", "unpacks to more"), (text_survey, "MAX_LINE_BYTES", "a line longer")],
+    [
+        (limits, "MAX_ROWS", "more rows than"),
+        (limits, "MAX_BYTES", "unpacks to more"),
+        (text_survey, "MAX_LINE_BYTES", "a line longer"),
+    ],
 )
 def test_limits_are_held_while_unpacking(monkeypatch, module, limit, message):
     Path("a.gz").write_bytes(gzip.compress(b"price" + b" " * 2000 + b"\n1" * 5000))

@@ -29,7 +29,9 @@ def test_numbers_as_people_write_them(cell, number):
     assert numbers(cell) == [number]
 
 
-@pytest.mark.parametrize("cell", ["call", "1-2", "1.2.3", "12,34,5", "5k", "inf", "1e999", "2 for 1", "", "#DIV/0!", "6.5x4"])
+@pytest.mark.parametrize(
+    "cell", ["call", "1-2", "1.2.3", "12,34,5", "5k", "inf", "1e999", "2 for 1", "", "#DIV/0!", "6.5x4"]
+)
 def test_what_is_no_number_is_not_made_into_one(cell):
     assert np.isnan(numbers(cell, "1.5", decimal="point")[0])
 
@@ -70,7 +72,13 @@ def test_dates_as_people_write_them(cell):
 
 
 def test_periods_ranges_and_nonsense():
-    assert dates("2020", "2020-Q2", "Q3 2020", "2020-11", "March 2021") == ["2020-01-01", "2020-04-01", "2020-07-01", "2020-11-01", "2021-03-01"]
+    assert dates("2020", "2020-Q2", "Q3 2020", "2020-11", "March 2021") == [
+        "2020-01-01",
+        "2020-04-01",
+        "2020-07-01",
+        "2020-11-01",
+        "2021-03-01",
+    ]
     assert dates("30 Dec - 2 Jan 2017", "2020-02-30", "soon", "") == ["2016-12-30", "NaT", "NaT", "NaT"]
 
 

@@ -10,14 +10,22 @@ BASE = {"Carat": [0.5, 2.0], "Color": ["G", "H"], "Clarity": ["VS1", "SI1"]}
 
 
 def feed(columns, **options):
-    priced = {} if any("price" in name.lower() or name in ("Total", "$/ct") for name in columns) else {"Total": [1000, 16000]}
+    priced = (
+        {}
+        if any("price" in name.lower() or name in ("Total", "$/ct") for name in columns)
+        else {"Total": [1000, 16000]}
+    )
     return hci.read(pd.DataFrame(BASE | priced | columns), **options)
 
 
 @pytest.mark.parametrize(
     ("field", "headers", "cell"),
     [
-        ("id", "Stock #|Stock No.|Stock Number|VendorStockNumber|StockName|StockRef|Stone ID|Packet No|Lot #|Item ID #|Diamond ID|SKU", "007"),
+        (
+            "id",
+            "Stock #|Stock No.|Stock Number|VendorStockNumber|StockName|StockRef|Stone ID|Packet No|Lot #|Item ID #|Diamond ID|SKU",
+            "007",
+        ),
         ("carat", "Weight|Size|Carats|Carat Weight|Cts|Ct|Crt|Wt|Weight (ct)", 1.5),
         ("shape", "Shape|Shp|Cut", "Oval"),
         ("cut", "Cut|Cut Grade|Make", "Good"),
@@ -30,9 +38,15 @@ def feed(columns, **options):
     ],
 )
 def test_the_trades_headers(field, headers, cell):
-    others = {name: [given] for name, given in {"carat": 1, "colour": "G", "clarity": "VS1", "price": 5}.items() if name != field}
+    others = {
+        name: [given]
+        for name, given in {"carat": 1, "colour": "G", "clarity": "VS1", "price": 5}.items()
+        if name != field
+    }
     for header in headers.split("|"):
-        assert hci.read(pd.DataFrame({header: [cell], **others}), market="diamonds").rows[field].tolist() == [cell], header
+        assert hci.read(pd.DataFrame({header: [cell], **others}), market="diamonds").rows[field].tolist() == [cell], (
+            header
+        )
 
 
 @pytest.mark.parametrize(
@@ -51,7 +65,9 @@ def test_the_trades_headers(field, headers, cell):
     ],
 )  # fmt: skip
 def test_the_trades_values(field, spellings):
-    cells, levels = zip(*((cell, level) for level, joined in spellings.items() for cell in joined.split("|")), strict=True)
+    cells, levels = zip(
+        *((cell, level) for level, joined in spellings.items() for cell in joined.split("|")), strict=True
+    )
     rows = pd.DataFrame({"carat": 1, "colour": "G", "clarity": "VS1", "price": 5} | {field: cells})
     assert tuple(hci.read(rows).rows[field]) == levels
 
@@ -65,7 +81,16 @@ def test_r_is_whichever_shape_the_file_spells_no_other_way():
 
 
 def test_columns_are_told_apart_by_their_cells():
-    table = feed({"Cert": ["2141905367", "6181591301"], "Fluorescence Color": "Blue", "Fluor": "", "Flo": "N", "Cut": "Oval", "Make": "VG"})
+    table = feed(
+        {
+            "Cert": ["2141905367", "6181591301"],
+            "Fluorescence Color": "Blue",
+            "Fluor": "",
+            "Flo": "N",
+            "Cut": "Oval",
+            "Make": "VG",
+        }
+    )
     assert "lab" not in table.headers
     assert [table.headers[name] for name in ("fluorescence", "shape", "cut")] == ["Flo", "Cut", "Make"]
 
@@ -98,7 +123,9 @@ def test_a_bare_price_in_a_trade_feed_is_a_question(sign):
 
 
 def test_prices_that_contradict_each_other():
-    assert feed({"Total": [1000, 1600], "$/ct": [2000, 8000]}).rejected["reason"].tolist() == ["whose total and price per carat disagree"]
+    assert feed({"Total": [1000, 1600], "$/ct": [2000, 8000]}).rejected["reason"].tolist() == [
+        "whose total and price per carat disagree"
+    ]
     with pytest.raises(hci.InputError, match="in most rows"):
         feed({"Total": [100, 1600], "$/ct": [2000, 8000]})
     with pytest.raises(hci.InputError, match="other columns show that 'Price' is total"):
@@ -146,7 +173,9 @@ def test_a_list_priced_as_lab_grown_keeps_none_of_its_unmarked_stones():
 
 
 def test_a_stone_listed_twice_counts_once_but_a_shared_stock_number_is_two_stones():
-    rows = pd.DataFrame({"id": ["1", "1", "1", "", ""], "carat": [1, 1, 2, 1, 1], "color": "G", "clarity": "VS1", "price": 5})
+    rows = pd.DataFrame(
+        {"id": ["1", "1", "1", "", ""], "carat": [1, 1, 2, 1, 1], "color": "G", "clarity": "VS1", "price": 5}
+    )
     assert hci.read(rows).rejected["reason"].to_dict() == {2: "that repeat an earlier row"}
 
 

@@ -24,7 +24,9 @@ def text(**options):
 def excel(path):
     with pd.ExcelWriter(path) as book:
         pd.DataFrame([["Terms"], ["Prices may change"]]).to_excel(book, sheet_name="Cover", index=False, header=False)
-        pd.DataFrame([["Stock list", None], ["Total", 400]]).to_excel(book, sheet_name="Stock", index=False, header=False)
+        pd.DataFrame([["Stock list", None], ["Total", 400]]).to_excel(
+            book, sheet_name="Stock", index=False, header=False
+        )
         sample().to_excel(book, sheet_name="Stock", index=False, startrow=3, startcol=1)
 
 
@@ -36,7 +38,9 @@ def zipped(path):
 
 def recased():
     rows = sample().iloc[:, ::-1].astype({"cut": object})
-    rows[["colour", "shape", "cut"]] = rows[["colour", "shape", "cut"]].apply(lambda cells: " " + cells.str.swapcase() + " ")
+    rows[["colour", "shape", "cut"]] = rows[["colour", "shape", "cut"]].apply(
+        lambda cells: " " + cells.str.swapcase() + " "
+    )
     return rows.rename(columns=str.upper).to_csv(index=False)
 
 
@@ -62,7 +66,11 @@ FORMS = {
     "trailing.csv": lambda: plain().replace("\n", ",,\n").replace("price,,", "price"),
     "gaps.csv": lambda: plain().replace("\n", "\n\n"),
     "recased.csv": recased,
-    "dollars.csv": lambda: sample().assign(price=sample()["price"].map("${:,.2f}".format), carat=sample()["carat"].map("{} ct".format)).to_csv(),
+    "dollars.csv": lambda: (
+        sample()
+        .assign(price=sample()["price"].map("${:,.2f}".format), carat=sample()["carat"].map("{} ct".format))
+        .to_csv()
+    ),
     "euros.csv": lambda: sample().assign(price=sample()["price"].map(european)).to_csv(sep=";", decimal=","),
     "packed.csv.gz": lambda: gzip.compress(plain().encode()),
     "packed.bz2": lambda: bz2.compress(plain().encode()),
@@ -81,7 +89,12 @@ def test_every_form_gives_the_same_rows_index_and_bounds(name):
     if content is not None:
         Path(name).write_bytes(content.encode() if isinstance(content, str) else content)
     expected, table = hci.read(sample()), hci.read(name)
-    pd.testing.assert_frame_equal(table.rows.reset_index(drop=True), expected.rows.reset_index(drop=True), check_exact=True, check_categorical=False)
+    pd.testing.assert_frame_equal(
+        table.rows.reset_index(drop=True),
+        expected.rows.reset_index(drop=True),
+        check_exact=True,
+        check_categorical=False,
+    )
     assert len(table.rejected) == (name == "totals.csv")
     values = [hci.score(baseline(), source).rows[["index", "lower", "upper"]] for source in (name, sample())]
     pd.testing.assert_frame_equal(*values, check_exact=True)
@@ -94,7 +107,14 @@ def test_pandas_own_reading_of_none_as_a_gap_is_undone():
     assert "empty cells were read as None" in table.notes[0]
 
 
-@pytest.mark.parametrize(("encoding", "names"), [("cp1250", ["Józef Żółć", "Władysław Łęk"]), ("cp1251", ["Иван Первый", "Анна Вторая"]), ("cp1252", ["René Müller", "Søren Año"])])
+@pytest.mark.parametrize(
+    ("encoding", "names"),
+    [
+        ("cp1250", ["Józef Żółć", "Władysław Łęk"]),
+        ("cp1251", ["Иван Первый", "Анна Вторая"]),
+        ("cp1252", ["René Müller", "Søren Año"]),
+    ],
+)
 def test_a_code_page_is_worked_out(encoding, names):
     Path("a.csv").write_bytes(("artist,price\n" + "".join(f"{name},100\n" for name in names * 20)).encode(encoding))
     assert hci.read("a.csv").rows["artist"].tolist()[:2] == names
@@ -108,7 +128,9 @@ def test_one_stray_byte_does_not_split_a_name():
 
 
 def test_line_numbers_are_the_files_own():
-    Path("a.csv").write_text('Title\ncarat,color,clarity,price,note\n1,G,VS1,900,"two\nlines"\n\n1,G,VS1,call,\n1,G,VS1,1,635,x\n1,G,VS1\n')
+    Path("a.csv").write_text(
+        'Title\ncarat,color,clarity,price,note\n1,G,VS1,900,"two\nlines"\n\n1,G,VS1,call,\n1,G,VS1,1,635,x\n1,G,VS1\n'
+    )
     assert hci.read("a.csv").rejected["reason"].sort_index().to_dict() == {
         6: "whose price is no number",
         7: "with more cells than the header",
@@ -135,7 +157,14 @@ def test_two_sheets_of_data_are_a_question():
 
 @pytest.mark.parametrize(
     ("name", "label"),
-    [("bn_2020-04-02.csv", "2020-04-02"), ("20200402.csv", "2020-04-02"), ("x 25.12.2020.csv", "2020-12-25"), ("03-02-2020.csv", "03-02-2020"), ("list_2026-02.csv", "2026-02"), ("april.csv", "april")],
+    [
+        ("bn_2020-04-02.csv", "2020-04-02"),
+        ("20200402.csv", "2020-04-02"),
+        ("x 25.12.2020.csv", "2020-12-25"),
+        ("03-02-2020.csv", "03-02-2020"),
+        ("list_2026-02.csv", "2026-02"),
+        ("april.csv", "april"),
+    ],
 )
 def test_a_snapshot_is_dated_by_its_name_and_never_by_a_column(name, label):
     sample().assign(date="2031-01-01").to_csv(name)

@@ -41,7 +41,10 @@ def test_blue_nile_overnight(real_data):
 
 @pytest.mark.parametrize(
     ("earlier", "later", "options", "matched"),
-    [("bluenile_2017-09-26", "bluenile_2017-10-29", {}, 989), ("gn_2014-06-09", "gn_2014-07-02", {"price_is": "per-unit"}, 998)],
+    [
+        ("bluenile_2017-09-26", "bluenile_2017-10-29", {}, 989),
+        ("gn_2014-06-09", "gn_2014-07-02", {"price_is": "per-unit"}, 998),
+    ],
 )
 def test_the_interval_holds_the_matched_stones_value(real_data, earlier, later, options, matched):
     frozen = hci.train(real_data / f"diamonds/{earlier}.csv", **options)
@@ -61,8 +64,19 @@ def test_seattle_from_a_market_file_alone(real_data):
 
 def test_punks_with_their_traits_joined(real_data):
     sales, traits = (real_data / f"collectables/cryptopunks_{name}.csv" for name in ("sales", "attributes"))
-    frozen = hci.train(sales, market=ROOT / "models/punks.toml", attributes=traits, since="2020-09", until="2020-12", pool=True, period="month", recipe=QUICK)
-    series = hci.score(frozen, sales, attributes=traits, since="2020-12", period="month", by="accessories", interval="normal")
+    frozen = hci.train(
+        sales,
+        market=ROOT / "models/punks.toml",
+        attributes=traits,
+        since="2020-09",
+        until="2020-12",
+        pool=True,
+        period="month",
+        recipe=QUICK,
+    )
+    series = hci.score(
+        frozen, sales, attributes=traits, since="2020-12", period="month", by="accessories", interval="normal"
+    )
     assert series.rows["index"][0] == pytest.approx(1000)
     assert 2_500 < series.rows["index"][3] < 8_000  # the median sale went from about 5 ether to over 20
     assert "Earring" in set(series.groups["group"])

@@ -25,7 +25,11 @@ extras = {{ kind = "traits" }}
 
 def watches(seed=0, year=2020, factor=1.0, count=1500):
     random = np.random.default_rng(seed)
-    maker, state, size = random.choice(4, count, p=[0.5, 0.3, 0.19, 0.01]), random.integers(0, 4, count), random.uniform(30, 45, count).round(1)
+    maker, state, size = (
+        random.choice(4, count, p=[0.5, 0.3, 0.19, 0.01]),
+        random.integers(0, 4, count),
+        random.uniform(30, 45, count).round(1),
+    )
     has = random.random((count, 3)) < 0.4
     worth = 7 + 0.5 * maker + 0.1 * state + 0.02 * size + has @ list(EXTRAS.values()) + random.normal(0, 0.03, count)
     return pd.DataFrame(
@@ -47,7 +51,11 @@ def market(classes="quantiles = 3"):
 
 @pytest.mark.parametrize(
     ("classes", "labels"),
-    [('field = "maker"', ["Maker A", "Maker B", "Maker C + Maker D"]), ('field = "size"\nedges = [36]', ["under 36", "36 and over"]), ("quantiles = 3", None)],
+    [
+        ('field = "maker"', ["Maker A", "Maker B", "Maker C + Maker D"]),
+        ('field = "size"\nedges = [36]', ["under 36", "36 and over"]),
+        ("quantiles = 3", None),
+    ],
 )
 @pytest.mark.parametrize("model", ["boosting", "forest", "glm"])
 def test_a_window_of_sales_prices_the_next_year_under_each_kind_of_class(classes, labels, model):
@@ -72,12 +80,16 @@ def test_a_number_may_be_missing():
     sales = watches().assign(size=lambda rows: rows["size"].mask(rows.index % 7 == 0))
     for model in ("boosting", "forest", "glm"):
         frozen = hci.train(sales, market=market(), recipe=QUICK, model=model)
-        assert first(hci.score(frozen, sales.eval("price = price * 1.05"), by="size"))[["index", "n"]].tolist() == pytest.approx([1050, 1500])
+        assert first(hci.score(frozen, sales.eval("price = price * 1.05"), by="size"))[
+            ["index", "n"]
+        ].tolist() == pytest.approx([1050, 1500])
 
 
 def test_attributes_are_joined_by_id():
     sales = watches().assign(id=range(1500))
-    table = hci.read(sales[["id", "date", "price"]], market=market(), attributes=sales.drop(columns=["date", "price"])[:0:-1])
+    table = hci.read(
+        sales[["id", "date", "price"]], market=market(), attributes=sales.drop(columns=["date", "price"])[:0:-1]
+    )
     pd.testing.assert_frame_equal(table.rows, hci.read(sales, market=market()).rows[1:])
     assert "not described" in table.rejected["reason"][1]
     with pytest.raises(hci.InputError, match="more than once"):
@@ -92,8 +104,14 @@ def test_a_sale_with_no_price_is_unsold(cell):
 
 
 def test_a_drafted_market_trains_and_keeps_awkward_names(cli):
-    sales = watches().rename(columns={"size": "area, m2 [net]", "price": "Sale Price"}).assign(**{"area: m2 [net]": np.arange(1500) % 9})
-    sales.assign(**{"Price per mm": sales["Sale Price"] / 40, "ref": [f"W{n}" for n in range(1500)]}).to_csv("w.csv", index=False)
+    sales = (
+        watches()
+        .rename(columns={"size": "area, m2 [net]", "price": "Sale Price"})
+        .assign(**{"area: m2 [net]": np.arange(1500) % 9})
+    )
+    sales.assign(**{"Price per mm": sales["Sale Price"] / 40, "ref": [f"W{n}" for n in range(1500)]}).to_csv(
+        "w.csv", index=False
+    )
     assert cli("market", "draft", "w.csv", "--out", "w.toml").code == 0
     draft = tomllib.loads(Path("w.toml").read_text())
     assert (draft["id"], draft["date"], draft["fields"]["extras"]["kind"]) == (["ref"], ["date"], "traits")

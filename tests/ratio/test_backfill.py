@@ -89,7 +89,9 @@ def cluster():
     common = ["--no-dashboard", "--dashboard-address", "127.0.0.1:0", "--host", "127.0.0.1"]
     commands = [["scheduler", "--port", address.rpartition(":")[2], *common]]
     commands += [["worker", address, "--no-nanny", "--nthreads", "1", *common]] * 2
-    processes = [subprocess.Popen([sys.executable, "-m", "dask", *command], stderr=subprocess.DEVNULL) for command in commands]
+    processes = [
+        subprocess.Popen([sys.executable, "-m", "dask", *command], stderr=subprocess.DEVNULL) for command in commands
+    ]
     try:
         with distributed.Client(address, timeout=120, set_as_default=False) as client:
             client.wait_for_workers(2, timeout=120)

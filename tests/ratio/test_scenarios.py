@@ -21,7 +21,9 @@ def test_fashion_moves_the_index_by_the_cushions_weighted_share():
     classes = frozen.scheme.classes(np.searchsorted([0.5, 1, 2, 3, 4, 5], rows["carat"], side="right"))
     cushions = ((rows["shape"] == "Cushion") + 0.05 * (rows["shape"] == "Round")).groupby(classes).mean()
     series = hci.scenario(frozen, rows, scenario="fashion", by="shape", interval="normal")
-    assert series.tables["effect"]["effect"].tolist() == pytest.approx([5 * cushions @ frozen.scheme.weights] * 13, abs=0.05)
+    assert series.tables["effect"]["effect"].tolist() == pytest.approx(
+        [5 * cushions @ frozen.scheme.weights] * 13, abs=0.05
+    )
     counts = series.groups.groupby("group")["n"].first()
     rounds = (rows["shape"] == "Round").sum()
     assert counts["Round"] == rounds - round(0.05 * rounds)

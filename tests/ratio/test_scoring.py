@@ -93,7 +93,11 @@ def thin_weeks():
     rows = stones()
     top = rows["carat"] >= 5
     few = pd.concat([rows[~top], repriced(rows[top][:4], 3)])
-    return {"2025-01-13": repriced(rows, np.where(top, 1.2, 1)), "2025-01-20": repriced(few, 1.1), "2025-01-27": repriced(rows[~top], 1.21)}
+    return {
+        "2025-01-13": repriced(rows, np.where(top, 1.2, 1)),
+        "2025-01-20": repriced(few, 1.1),
+        "2025-01-27": repriced(rows[~top], 1.21),
+    }
 
 
 def test_a_thin_class_moves_with_the_others_since_it_was_last_seen():
@@ -124,7 +128,9 @@ def test_pairing_narrows_the_interval_with_ids_or_without():
         return row["upper"] - row["lower"]
 
     strangers = stones(1).assign(id=lambda rows: "X" + rows["id"])
-    assert max(width(stones(1)), width(stones(1).drop(columns="id")), width(stones(1).assign(id="TBA"))) < 0.75 * width(strangers)
+    assert max(width(stones(1)), width(stones(1).drop(columns="id")), width(stones(1).assign(id="TBA"))) < 0.75 * width(
+        strangers
+    )
 
 
 def test_the_error_of_a_change_sees_that_the_stones_are_the_same():
@@ -195,7 +201,8 @@ def test_dated_rows_split_by_period_equal_the_same_rows_as_files():
 
 
 @pytest.mark.parametrize(
-    "options", [{"level": 95}, {"interval": "bca"}, {"centre": "mode"}, {"by": "color"}, {"draws": 3}, {"period": "decade"}]
+    "options",
+    [{"level": 95}, {"interval": "bca"}, {"centre": "mode"}, {"by": "color"}, {"draws": 3}, {"period": "decade"}],
 )
 def test_a_bad_option_is_named(options):
     with pytest.raises(hci.InputError, match=f"--{next(iter(options))}"):

@@ -18,7 +18,9 @@ def test_the_truth_is_what_the_stones_that_stayed_show():
     first, *_, last = hci.simulate(rows=40_000, snapshots=6, turnover=0, seed=4)
     classes = np.searchsorted([0.5, 1, 2, 3, 4, 5], first.rows["carat"], side="right")
     weights = [0.087378, 0.141338, 0.222412, 0.149977, 0.127117, 0.092295, 0.179483]
-    assert 1000 * (last.rows["price"] / first.rows["price"]).groupby(classes).mean() @ weights == pytest.approx(last.truth, abs=0.6)
+    assert 1000 * (last.rows["price"] / first.rows["price"]).groupby(classes).mean() @ weights == pytest.approx(
+        last.truth, abs=0.6
+    )
     assert abs(last.truth - 1000) > 3
 
 

@@ -50,14 +50,25 @@ def test_the_registered_model_values_stones_and_holds_no_pickle(store, client):
         model = mlflow.pyfunc.load_model(store[1])
     rows = stones(1)[:50].drop(columns="price")
     for form in (rows, rows.astype(object), rows.astype("category")):
-        pd.testing.assert_series_equal(model.predict(form)["value"], hci.value(baseline(), rows)["value"], check_exact=True)
+        pd.testing.assert_series_equal(
+            model.predict(form)["value"], hci.value(baseline(), rows)["value"], check_exact=True
+        )
     assert not list(store[0].rglob("*.pkl"))
 
 
 def test_scoring_by_address_logs_a_curve_linked_to_its_baseline(client, cli):
     for week in (1, 2):
         stones(week).to_csv(f"2025-02-0{week}.csv", index=False)
-    frame = cli("score", "models:/diamonds-boosting/latest", "2025-02-01.csv", "2025-02-02.csv", "--by", "shape", "--format", "csv").frame()
+    frame = cli(
+        "score",
+        "models:/diamonds-boosting/latest",
+        "2025-02-01.csv",
+        "2025-02-02.csv",
+        "--by",
+        "shape",
+        "--format",
+        "csv",
+    ).frame()
     trained = training(client)
     run = client.search_runs([trained.info.experiment_id], "tags.`hci.command` = 'score'")[0]
     curve = [(point.step, point.value) for point in client.get_metric_history(run.info.run_id, "index")]

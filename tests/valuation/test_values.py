@@ -5,7 +5,17 @@ import pytest
 import hci
 from tests.stones import baseline, stones
 
-ONE = {"carat": 1.01, "color": "G", "clarity": "VS2", "cut": "EX", "shape": "Round", "polish": "EX", "symmetry": "VG", "fluorescence": "None", "location": "US"}
+ONE = {
+    "carat": 1.01,
+    "color": "G",
+    "clarity": "VS2",
+    "cut": "EX",
+    "shape": "Round",
+    "polish": "EX",
+    "symmetry": "VG",
+    "fluorescence": "None",
+    "location": "US",
+}
 
 
 @pytest.mark.parametrize("model", ["boosting", "forest", "glm"])
@@ -17,7 +27,10 @@ def test_a_stone_is_worth_the_same_alone_in_a_file_and_after_saving(model):
     assert together["id"].tolist() == rows["id"].tolist()
     for at in (0, int(rows["cut"].isna().idxmax()), 299):
         alone = hci.value(baseline(model), rows.iloc[at].to_dict())
-        assert alone[["value", "lower", "upper"]].iloc[0].tolist() == together[["value", "lower", "upper"]].iloc[at].tolist()
+        assert (
+            alone[["value", "lower", "upper"]].iloc[0].tolist()
+            == together[["value", "lower", "upper"]].iloc[at].tolist()
+        )
 
 
 @pytest.mark.parametrize("level", [0.8, 0.95])
@@ -35,11 +48,19 @@ def test_values_move_by_their_own_class():
 
 
 def test_rows_that_cannot_be_valued_keep_their_place_and_say_why():
-    rows = pd.DataFrame([ONE | change for change in [{"carat": "big"}, {}, {"shape": "Kite"}, {"carat": 90}, {"color": "Fancy Pink"}]])
+    rows = pd.DataFrame(
+        [ONE | change for change in [{"carat": "big"}, {}, {"shape": "Kite"}, {"carat": 90}, {"color": "Fancy Pink"}]]
+    )
     valued = hci.value(baseline(), rows.assign(value="mine").set_axis(list("abcde")))
     assert valued.index.tolist() == list("abcde")
     assert valued["value"].notna().tolist() == [False, True, False, False, False]
-    assert valued["reason"].str[:18].tolist() == ["carat is no number", "", "a shape that the b", "a carat far outsid", "fancy colour (Fanc"]
+    assert valued["reason"].str[:18].tolist() == [
+        "carat is no number",
+        "",
+        "a shape that the b",
+        "a carat far outsid",
+        "fancy colour (Fanc",
+    ]
     assert set(valued["value (given)"]) == {"mine"}
 
 
