@@ -34,7 +34,8 @@ def _hash_slices(data: NDArray[np.uint8], offsets: NDArray[np.int64]) -> Hashes:
     hashes = np.empty(len(offsets) - 1, np.uint64)
     for row in range(len(hashes)):
         state = np.uint64(0xCBF29CE484222325)
-        for byte in data[offsets[row] : offsets[row + 1]]:
+        for position in range(offsets[row], offsets[row + 1]):
+            byte = data[np.uint64(position)]
             lowered = byte + 32 if 65 <= byte <= 90 else byte
             state = (state ^ np.uint64(lowered)) * np.uint64(0x100000001B3)
         hashes[row] = mix(state)
@@ -44,10 +45,31 @@ def _hash_slices(data: NDArray[np.uint8], offsets: NDArray[np.int64]) -> Hashes:
 def hash_text(texts: pd.Series | list[str]) -> Hashes:
     """Missing text hashes as the empty string does."""
     array = pa.array(texts, pa.large_string(), from_pandas=True)
-    array = (array.combine_chunks() if isinstance(array, pa.ChunkedArray) else array).fill_null("")
+    chunks = array.chunks if isinstance(array, pa.ChunkedArray) else [array]
+    return np.concatenate([np.zeros(0, np.uint64), *(_hash_chunk(chunk) for chunk in chunks if len(chunk))])
+
+
+def _hash_chunk(array: pa.Array) -> Hashes:
+    array = array.fill_null("") if array.null_count else array
     _, offsets, data = array.buffers()
     bounds = np.frombuffer(offsets, np.int64)[array.offset : array.offset + len(array) + 1]
     return _hash_slices(np.frombuffer(data or b"", np.uint8).copy(), bounds.copy())
+
+
+@numba.njit(cache=True, nogil=True)
+def shared(hashes: Hashes) -> NDArray[np.bool_]:
+    """Which hashes occur more than once. Several times as fast as sorting them."""
+    size = 1 << int(np.log2(len(hashes) + 1) + 2)
+    first_rows, found = np.full(size, -1, np.int32), np.zeros(len(hashes), np.bool_)
+    for row, own in enumerate(hashes):
+        slot = np.int64(own & np.uint64(size - 1))
+        while first_rows[slot] >= 0 and hashes[first_rows[slot]] != own:
+            slot = (slot + 1) & (size - 1)
+        if first_rows[slot] < 0:
+            first_rows[slot] = row
+        else:
+            found[row] = found[first_rows[slot]] = True
+    return found
 
 
 def scrambled(count: int) -> Hashes:

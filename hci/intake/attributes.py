@@ -16,7 +16,7 @@ from hci.intake.spelling import EMPTY
 
 def read_ids(column: Column) -> pa.ChunkedArray:
     """Ids as text, null where there is none. A spreadsheet's 123.0 is 123."""
-    ids = column.text()
+    ids = column.text
     if any(cell.endswith((".0", ",0", ".00", ",00")) for cell in column.sample):
         ids = pc.replace_substring_regex(ids, r"^(\d+)[.,]0+$", r"\1")
     blank = pc.less_equal(pc.binary_length(ids), 4)

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from hci.intake.spelling import is_empty, tidy
 
-SAMPLE_ROWS = 1_000
+_SAMPLE_CELLS = 300
 
 
 def cell_text(cell: Any) -> str:
@@ -69,8 +69,8 @@ class Column:
             encoded = (array if pa.types.is_dictionary(array.type) else array.dictionary_encode()).combine_chunks()
         except pa.ArrowException:  # lists and structs
             encoded = text_array(array.to_pylist()).dictionary_encode()
-        codes = encoded.indices.cast(pa.int32()).fill_null(len(encoded.dictionary)).to_numpy()
-        return codes, encoded.dictionary
+        codes = encoded.indices.cast(pa.int32())
+        return (codes.fill_null(len(encoded.dictionary)) if codes.null_count else codes).to_numpy(), encoded.dictionary
 
     @property
     def codes(self) -> NDArray[np.int32]:
@@ -83,18 +83,25 @@ class Column:
 
     @cached_property
     def counts(self) -> NDArray[np.int64]:
-        return np.bincount(self.codes, minlength=len(self.values))
+        return np.bincount(self.codes, minlength=len(self._encoded[1]) + 1)
 
     @cached_property
     def sample(self) -> list[str]:
         """Filled cells from all along the column; none only if the whole column is empty."""
         if not len(self):
             return []
-        spread = np.unique(np.linspace(0, len(self) - 1, min(len(self), SAMPLE_ROWS)).astype(np.int64))
-        cells = self.take(spread).values_by_row()
+        spread = np.arange(0, len(self), -(-len(self) // _SAMPLE_CELLS))
+        if pa.types.is_dictionary(self.array.type):
+            cells = [self.values[code] for code in self.codes[spread]]
+        else:
+            cells = self.take(spread).values_by_row()
         blank = {cell for cell in set(cells) if is_empty(cell)}
         filled = [cell for cell in cells if cell not in blank]
         return filled or [value for value, n in zip(self.values, self.counts, strict=True) if n and not is_empty(value)]
+
+    def where(self, flags: Sequence[bool] | NDArray[np.bool_]) -> NDArray[np.bool_]:
+        """The rows whose distinct value is flagged."""
+        return np.take(flags, self.codes) if np.any(flags) else np.zeros(len(self), bool)
 
     def take(self, positions: NDArray[np.integer] | pa.Array) -> "Column":
         taken = self.array.take(positions)
@@ -103,6 +110,7 @@ class Column:
     def values_by_row(self) -> list[str]:
         return [self.values[code] for code in self.codes]
 
+    @cached_property
     def text(self) -> pa.ChunkedArray:
         """Every cell, tidied, without a pass through Python where nearly all differ, as ids do."""
         if pa.types.is_integer(self.array.type):
@@ -117,12 +125,12 @@ class Column:
         """The rows whose whole cell fits a regular expression, in any letter case."""
         if self.is_text:
             try:
-                found = pc.match_substring_regex(self.text(), f"^(?s:{pattern})$", ignore_case=True)
+                found = pc.match_substring_regex(self.text, f"^(?s:{pattern})$", ignore_case=True)
                 return np.asarray(found, dtype=bool)
             except pa.ArrowInvalid:  # Arrow's engine knows no look-ahead
                 pass
         compiled = re.compile(pattern, re.IGNORECASE | re.DOTALL)
-        return np.array([bool(compiled.fullmatch(value)) for value in self.values])[self.codes]
+        return self.where([bool(compiled.fullmatch(value)) for value in self.values])
 
 
 @dataclass(frozen=True, eq=False)
@@ -149,5 +157,5 @@ class Sheet:
     def frame(self) -> pd.DataFrame:
         """Every cell as tidied text, indexed by line number."""
         cells = self.load(range(len(self.headers)))
-        columns = {position: pd.array(column.text(), dtype="str") for position, column in cells.columns.items()}
+        columns = {position: pd.array(column.text, dtype="str") for position, column in cells.columns.items()}
         return pd.DataFrame(columns, index=pd.Index(cells.lines, name="line")).set_axis(self.headers, axis=1)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cache
@@ -9,16 +10,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from hci.errors import InputError, did_you_mean
 from hci.intake import matching
-from hci.intake.attributes import read_ids
-from hci.intake.cells import Column, Sheet
-from hci.intake.dates import date_in_name, read_dates
+from hci.intake.cells import Sheet
+from hci.intake.dates import date_in_name
 from hci.intake.eligibility import excluded_rows
-from hci.intake.levels import Vocabulary, categorical, read_levels
-from hci.intake.money import currency_code
+from hci.intake.fields import Fault, FieldReader, Mask, Read
 from hci.intake.numbers import Numbers, read_numbers
 from hci.intake.options import ReadOptions
 from hci.intake.prices import PriceColumns, Prices, read_prices
@@ -26,8 +24,8 @@ from hci.intake.spelling import is_empty
 from hci.intake.stated_currency import stated_currency
 from hci.intake.table import UNSOLD, CleanTable, rejections
 from hci.markets.market import Market
+from hci.parallel import core_count
 
-Mask = NDArray[np.bool_]
 _NO_SALE = re.compile(r"not sold|unsold|no sale|bought[ -]?in|b/?i|passed|pass|withdrawn|none", re.IGNORECASE)
 _LARGEST_PRICE = 1e15
 
@@ -57,16 +55,25 @@ class Cleaning:
         if not len(self.cells.lines):
             raise InputError(f"{sheet.name}: has headers but no rows of data below them. Export it again.")
         self.values: dict[str, Any] = {}
-        self.faults: list[tuple[str, Mask, Column | None]] = []
+        self.faults: list[Fault] = []
         self.problems: list[str] = []
         self.notes, self.warnings = list(sheet.notes), list(sheet.warnings)
         self.numbers = cache(self._read_numbers)
 
-    def table(self, sha256: str) -> CleanTable:
+    def table(self) -> CleanTable:
+        with ThreadPoolExecutor(core_count(None)) as pool:
+            return self._table(pool)
+
+    def _table(self, pool: ThreadPoolExecutor) -> CleanTable:
+        sha256 = pool.submit(self.sheet.sha256)
         positions = self._match_columns()
-        for name, position in positions.items():
+        fields = {name: pool.submit(self._read_field, name, position) for name, position in positions.items()}
+        for name, pending in fields.items():
             with self._gathering_problems():
-                self._read_field(name, position)
+                read = pending.result()
+                self.values[name] = read.values
+                self.faults += read.faults
+                self.notes += read.notes
         units = self.values.get(self.market.unit or "")
         price_columns = PriceColumns(self.sheet.name, self.sheet.headers, self.cells, self.market, self.numbers, units)
         prices = discounts = None
@@ -99,13 +106,13 @@ class Cleaning:
             rejected=pd.concat([rejections(), *rejected]),
             market=self.market,
             name=self.sheet.name,
-            sha256=sha256,
+            sha256=sha256.result(),
             path=self.sheet.path,
             date=self.options.snapshot_date() or date_in_name(self.sheet.name, self.options.dates),
             headers={name: self.sheet.headers[positions[name]] for name in self.market.names if name in positions},
             price_basis=prices.basis if prices else "",
             currency=currency,
-            unsold=frame[unsold].assign(price=np.nan),
+            unsold=(frame[unsold] if unsold.any() else frame.iloc[:0]).assign(price=np.nan),
             notes=tuple(self.notes),
             warnings=tuple(dict.fromkeys(self.warnings)),
         )
@@ -162,65 +169,12 @@ class Cleaning:
         column, stated = self.cells.columns[position], self.options.decimal
         return read_numbers(column, self._where(position), stated=stated, likely=self.sheet.decimal, suffixes=suffixes)
 
-    def _read_field(self, name: str, position: int) -> None:
-        column, where = self.cells.columns[position], self._where(position)
-        if name == "id":
-            self.values[name] = pd.array(read_ids(column), dtype="str")
-        elif name == "date":
-            self._read_dates(column, where)
-        elif name == "currency":
-            codes = [None if is_empty(value) else currency_code(value) for value in column.values]
-            self.values[name] = categorical(codes, column)
-            self._fault("with an unknown currency", self.values[name].isna() & ~_blank(column), column)
-        elif self.market.fields[name].kind in ("number", "money"):
-            self._read_number(name, position)
-        else:
-            vocabulary = Vocabulary(self.market.fields[name], self.options.meanings(name))
-            levels = read_levels(column, name, vocabulary, where, whole_feed=self.demands.priced)
-            self.values[name] = levels.values
-            self.notes += levels.notes
-            self._fault(f"with an unknown {name}", levels.unknown, column)
-            if self.market.requires(name):
-                self._fault(f"with no {name}", levels.values.isna(), None)
-
-    def _read_dates(self, column: Column, where: str) -> None:
-        dates = read_dates(column, where, self.options.dates)
-        self.values["date"] = days = dates.values
-        if dates.coarse:
-            self.notes.append(f"{where}: {dates.coarse:,} dates name no day, and count as their period's first.")
-        if "date" in self.needed:
-            self._fault("with no readable date", np.isnat(days), column)
-        first, last = self.options.window()
-        if first:
-            self._fault(f"dated before {first}", days < np.datetime64(first), None)
-        if last:
-            self._fault(f"dated after {last}", days > np.datetime64(last), None)
-
-    def _read_number(self, name: str, position: int) -> None:
-        about, column = self.market.fields[name], self.cells.columns[position]
-        values = self.numbers(position, *about.suffixes).values
-        if about.kind == "money":
-            self.values[name] = np.where(values >= 0, values, np.nan)
-            return
-        positive = about.log or name == self.market.unit
-        if about.unknown:
-            values = np.where(np.array([*map(Vocabulary(about).is_blank, column.values)])[column.codes], np.nan, values)
-        missing = np.isnan(values)
-        if self.market.requires(name):
-            self._fault(f"whose {name} is no number", missing, column)
-        elif missing.any() and about.feature and self.market.rows == "listings":
-            self._fault(f"whose {name} is no number", missing & ~_blank(column), column)
-        elif missing.any() and (unread := int((missing & ~_blank(column)).sum())):
-            self.notes.append(f"{self._where(position)}: {unread:,} cells are no number, and count as empty.")
-        if about.minimum is not None:
-            self._fault(f"with {name} under {about.minimum:g}", values < about.minimum, column)
-        if about.below is not None:
-            self._fault(f"with {name} of {about.below:g} or more", values >= about.below, column)
-        if positive and self.market.requires(name):
-            self._fault(f"with {name} of 0 or less", values <= 0, column)
-        elif positive:
-            values = np.where(values > 0, values, np.nan)  # 0 and -1 are how records say "not known"
-        self.values[name] = values
+    def _read_field(self, name: str, position: int) -> Read:
+        reader = FieldReader(name, self.cells.columns[position], self._where(position), self.market, self.options)
+        suffixes = self.market.fields[name].suffixes if name in self.market.fields else []
+        return reader.read(
+            lambda: self.numbers(position, *suffixes).values, needed=name in self.needed, whole_feed=self.demands.priced
+        )
 
     def _read_prices(self, columns: PriceColumns) -> Prices:
         prices = read_prices(columns, self.chosen.get("price"), self.options.price_is, self.demands.price_is)
@@ -240,7 +194,7 @@ class Cleaning:
         unpriced[unpriced] = no_sale[column.codes] | np.isin(prices.total[unpriced], (0, -1))
         return unpriced
 
-    def _price_faults(self, prices: Prices, unsold: Mask) -> list[tuple[str, Mask, Column | None]]:
+    def _price_faults(self, prices: Prices, unsold: Mask) -> list[Fault]:
         column = self.cells.columns[prices.position]
         return [
             (UNSOLD, unsold, column),
@@ -258,22 +212,13 @@ class Cleaning:
             return None
         return stated
 
-    def _fault(self, reason: str, rows: Mask, column: Column | None) -> None:
-        self.faults.append((reason, np.asarray(rows), column))
-
-    def _sift(
-        self, faults: list[tuple[str, Mask, Column | None]], among: Mask | None = None
-    ) -> tuple[Mask, list[pd.DataFrame]]:
+    def _sift(self, faults: list[Fault], among: Mask | None = None) -> tuple[Mask, list[pd.DataFrame]]:
         """Give each row the first reason that applies to it."""
         kept = np.ones(len(self.cells.lines), bool) if among is None else among.copy()
         rejected = []
         for reason, rows, column in faults:
             if len(at := np.flatnonzero(rows & kept)):
-                shown = pd.array(column.take(at).text(), dtype="str") if column is not None else ""
+                shown = pd.array(column.take(at).text, dtype="str") if column is not None else ""
                 rejected.append(rejections(self.cells.lines[at], reason, shown))
                 kept[at] = False
         return kept, rejected
-
-
-def _blank(column: Column) -> Mask:
-    return np.array([is_empty(value) for value in column.values])[column.codes]

@@ -16,7 +16,7 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 from hci.errors import InputError
-from hci.intake.cells import SAMPLE_ROWS, Cells, Column, Sheet
+from hci.intake.cells import Cells, Column, Sheet
 from hci.intake.files import DataFile
 from hci.intake.grid import TOTAL, Header, IsKnown, find_header, gather, width_rule
 from hci.intake.limits import MAX_LINE_BYTES, check_size
@@ -25,6 +25,8 @@ from hci.intake.text_survey import STRAY_BYTES, Survey
 
 SEPARATORS = ",;\t|~^: "
 _COMMON_SEPARATORS = 4
+_SAMPLE_ROWS = 400
+_BLOCK_BYTES = 2**22
 _SAMPLE_CHARACTERS = 2**20
 
 
@@ -38,7 +40,7 @@ def open_text(file: DataFile, encoding: str) -> Iterator[IO[str]]:
 def open_delimited(file: DataFile, survey: Survey, is_known: IsKnown) -> Sheet:
     csv.field_size_limit(max(csv.field_size_limit(), MAX_LINE_BYTES))
     with open_text(file, survey.encoding) as text:
-        top = list(islice(text.readlines(_SAMPLE_CHARACTERS), SAMPLE_ROWS))
+        top = list(islice(text.readlines(_SAMPLE_CHARACTERS), _SAMPLE_ROWS))
     separator, header, rows = _choose_separator(file.name, top, is_known)
     body = [row for _, row in rows[header.position + 1 :]]
     first_line = rows[header.position + 1][0] if body else len(top) + 1
@@ -113,11 +115,14 @@ class _Layout:
             return None
         names = [str(position) for position in range(self.width)]
         try:
-            with self.file.open() as stream:
+            with pa.OSFile(str(self.file.path)) if self.file.is_plain() else self.file.open() as stream:
                 table = pyarrow.csv.read_csv(
                     stream,
                     pyarrow.csv.ReadOptions(
-                        column_names=names, skip_rows=self.first_line - 1, encoding=self.survey.encoding
+                        block_size=_BLOCK_BYTES,
+                        column_names=names,
+                        skip_rows=self.first_line - 1,
+                        encoding=self.survey.encoding,
                     ),
                     pyarrow.csv.ParseOptions(delimiter=self.separator),
                     pyarrow.csv.ConvertOptions(
@@ -135,7 +140,8 @@ class _Layout:
         return Cells(np.arange(len(table)) + self.first_line, columns)
 
     def _storage(self, position: int) -> pa.DataType:
-        repeats = len({row[position] for row in self.sample[:-1]}) < len(self.sample) / 2
+        """A dictionary pays unless nearly every cell differs, as ids and prices do."""
+        repeats = len({row[position] for row in self.sample[:-1]}) < 0.8 * len(self.sample)
         return pa.dictionary(pa.int32(), pa.string()) if repeats else pa.string()
 
     def _load_by_line(self, positions: Sequence[int]) -> Cells:

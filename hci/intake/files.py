@@ -56,6 +56,11 @@ class DataFile:
             unpack = next((unpack for mark, unpack in _UNPACKERS.items() if start.startswith(mark)), None)
             yield unpack(stream) if unpack else stream
 
+    def is_plain(self) -> bool:
+        """Whether the file on disk is the content itself."""
+        with self._open_stored() as stream:
+            return self.member is None and not stream.read(8).startswith(tuple(_UNPACKERS))
+
     def sha256(self) -> str:
         with self._open_stored() as stream:
             return hashlib.file_digest(stream, "sha256").hexdigest()  # type: ignore[arg-type]

@@ -43,7 +43,7 @@ class Vocabulary:
         return None
 
     def is_blank(self, cell: str) -> bool:
-        return is_empty(cell) or key(cell) in self._unknown
+        return is_empty(cell) or bool(self._unknown and key(cell) in self._unknown)
 
     def candidates(self, cell: str) -> list[str]:
         return self._ambiguous.get(key(cell), []) if self._ambiguous else []
@@ -86,7 +86,7 @@ def read_levels(column: Column, name: str, vocabulary: Vocabulary, where: str, *
         labels[position] = label if field.kind != "text" else column.values[position]
     if strays := {label for label in labels if label and field.kind == "grade"} - {*field.levels, field.empty}:
         raise InputError(f"--means: {name} has no level {strays.pop()!r}. Use one of: {', '.join(field.levels)}.")
-    return Levels(categorical(labels, column, level_order(field)), unknown[column.codes], tuple(notes))
+    return Levels(categorical(labels, column, level_order(field)), column.where(unknown), tuple(notes))
 
 
 def level_order(field: Field) -> list[str]:

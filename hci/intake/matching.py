@@ -142,7 +142,7 @@ def twin_problems(
     """Two columns under one header that say different things: the order of columns must not choose between them."""
     first = found[0]
     twins = [other for other in found if other != first and headers[other].casefold() == headers[first].casefold()]
-    if any(not np.array_equal(cells[first].text(), cells[other].text()) for other in twins):
+    if any(not np.array_equal(cells[first].text, cells[other].text) for other in twins):
         return [f"{name}: two columns are headed '{headers[first]}', and either could be the {field}. Rename one."]
     return []
 

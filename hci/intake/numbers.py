@@ -97,7 +97,8 @@ def _plain_numbers(column: Column) -> NDArray[np.float64] | None:
     try:
         array = column.array
         if pa.types.is_dictionary(array.type) and pa.types.is_string(array.type.value_type):
-            return _finite(array.cast(pa.string()).cast(pa.float64()))
+            chunks = [chunk.dictionary.cast(pa.float64()).take(chunk.indices) for chunk in array.chunks]
+            return _finite(pa.chunked_array(chunks, pa.float64()))
         return _finite(array.cast(pa.float64())) if column.is_text else None
     except pa.ArrowInvalid:
         return None

@@ -130,7 +130,8 @@ def _gaps(one: Floats, other: Floats) -> Floats:
 
 
 def _typical_gap(one: Floats, other: Floats) -> float:
-    gaps = _gaps(one, other)
+    step = len(one) // 100_000 + 1
+    gaps = _gaps(one[::step], other[::step])
     gaps = gaps[~np.isnan(gaps)]
     return float(np.median(gaps)) if len(gaps) else np.inf
 
@@ -142,6 +143,8 @@ def _shown_by_other_columns(columns: PriceColumns, values: Floats, per_unit: lis
         references += [
             columns.numbers(p).values * (1 - discounts) for p in columns.priced(columns.market.price.list_price)
         ]
+    if not references:
+        return None
     telling = np.abs(columns.units - 1) > CLOSE  # at one unit the two readings are the same
     for position, reference in enumerate(references):
         as_total = _typical_gap(values[telling], (reference * columns.units)[telling])

@@ -35,8 +35,7 @@ def open_sheet(
     if start.startswith(_WORKBOOK_MARKS):
         return open_workbook(found, _content(found), sheet, is_known)
     if start.startswith(b"PAR1"):
-        packed = found.member is not None or not _starts_with(found, b"PAR1")
-        return open_parquet(found, _content(found) if packed else None)
+        return open_parquet(found, None if found.is_plain() else _content(found))
     if re.match(rb"\x80[\x02-\x05]", start):
         raise InputError(f"{found.name}: is a Python pickle, which could run code. Save it as CSV or Parquet.")
     declared = declared_encoding(found.name, start, encoding)
@@ -57,11 +56,6 @@ def open_sheet(
 def _among(headers: Iterable[str]) -> IsKnown:
     keys = {header_key(header) for header in headers}
     return lambda header: header_key(header) in keys
-
-
-def _starts_with(file: DataFile, mark: bytes) -> bool:
-    with file.path.open("rb") as stream:
-        return stream.read(len(mark)) == mark
 
 
 def _content(file: DataFile) -> bytes:

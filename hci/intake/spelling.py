@@ -14,6 +14,8 @@ _HEADER_WORDS = {"#": "no", "number": "no", "num": "no", "nr": "no", "%": "pct",
 
 def tidy(text: str) -> str:
     """A cell without its padding, or the apostrophe that kept a spreadsheet from running it."""
+    if text.isascii() and text[:1].isalnum() and "\0" not in text:
+        return text.strip()
     text = (text if text.isascii() else unicodedata.normalize("NFC", text)).translate(_INVISIBLE).strip()
     if text.startswith('="') and text.endswith('"'):  # how exports keep leading zeros
         return text[2:-1]
@@ -45,6 +47,8 @@ def key(text: str) -> str:
 
 
 def is_empty(text: str) -> bool:
+    if text[-1:].isdigit():  # most cells, and no marker of a gap
+        return False
     return key(text) in EMPTY or bool(_SPREADSHEET_ERROR.fullmatch(text))
 
 
