@@ -35,7 +35,7 @@ def load(name: str) -> pd.DataFrame:
 
 
 def peer_misses(stones: pd.DataFrame, seen: np.ndarray, unseen: np.ndarray) -> dict[str, np.ndarray]:
-    """Log of actual over predicted. Grades are ordered numbers for both; LightGBM takes shape and laboratory as categories."""
+    """Log of actual over predicted. Grades are ordered numbers; LightGBM takes shape and lab as categories."""
     target = np.log(stones["price"] / stones["carat"]).to_numpy()
     fields = stones.drop(columns=["id", "price"], errors="ignore")
     numbers = fields.apply(lambda column: column if column.name == "carat" else column.cat.codes)

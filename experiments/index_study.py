@@ -17,7 +17,7 @@ from experiments import reporting
 from experiments.planted_markets import PlantedMarket, deal_markets
 from hci.baseline.recipe import Boosting, Recipe, load_recipe
 
-Estimate = tuple[str, float, float, float, float]
+Estimate = tuple[Any, ...]
 """The method, its index, lower and upper bounds, and its truth, with the first snapshot at 1."""
 BOUNDS = ["index", "lower", "upper"]
 RECIPES = {

@@ -59,10 +59,8 @@ class Bench:
             boosters[0].save_model(self.folder / "booster.txt")
         return folder
 
-    def race(
-        self, name: str, trees: Any, predict: Callable[[np.ndarray], np.ndarray], prepare: Callable = lambda m: m
-    ) -> Figure:
-        """Ours starts from the clean table, so its time includes encoding and binning. The peer's starts from its matrix."""
+    def race(self, name: str, trees: Any, predict: Callable, prepare: Callable = lambda m: m) -> Figure:
+        """Our time includes encoding and binning the clean table. The peer starts from its matrix."""
         encoder, rows, model = hci.load(self.boosting).encoder, hci.read(self.weeks[1]).rows, Model(Linear(0.0), trees)
         matrix, results = prepare(encoder.encode(rows)[0].matrix()), []
         ours = seconds_of(lambda: results.append(predict_by_all([model], encoder.encode(rows)[0], None)), 3)
@@ -96,7 +94,7 @@ def scoring(bench: Bench) -> Iterator[Figure]:
     copies = [bench.folder / f"copy {number}.csv" for number in range(BACKFILL)]
     for copy in copies:
         shutil.copy(bench.weeks[1], copy)
-    recipe = [plain_recipe.__file__, bench.boosting, bench.folder / "booster.txt"]
+    recipe: list[str | Path] = [plain_recipe.__file__, bench.boosting, bench.folder / "booster.txt"]
     one, many = (run_hci("score", bench.boosting, *copies[:count], "--no-track", repeats=3) for count in (1, BACKFILL))
     plain_one, plain_none = run_python(*recipe, copies[0]), run_python(*recipe)
     yield "hci score, whole process; the plain recipe, s", one.seconds, plain_one.seconds

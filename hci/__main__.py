@@ -1,4 +1,4 @@
-from hci.cli import main
+from hci.cli import run
 
 if __name__ == "__main__":
-    main()
+    run()

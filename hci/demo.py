@@ -38,7 +38,10 @@ class Demo:
         index, sets, mean = (
             np.sqrt(np.mean((later[name] / later["truth"] - 1) ** 2)) for name in ("index", "sets", "mean_price")
         )
-        return f"Root mean square error against the truth: index {index:.2%}, comparable sets {sets:.2%}, mean price {mean:.2%}."
+        return (
+            f"Root mean square error against the truth: index {index:.2%}, "
+            f"comparable sets {sets:.2%}, mean price {mean:.2%}."
+        )
 
 
 def run_demo(folder: Path, *, seed: int, jobs: int | None, announce: Callable[[str], None]) -> Demo:

@@ -1,6 +1,5 @@
 """Auction records as the artist methods take them: dated hammer prices of known artists, oldest first."""
 
-import os
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any
@@ -11,7 +10,7 @@ import pandas as pd
 from hci import periods
 from hci.errors import InputError, did_you_mean
 from hci.intake.auctions import read_lots
-from hci.intake.options import Input, Inputs, ReadOptions
+from hci.intake.options import Input, Inputs, ReadOptions, file_setting
 from hci.intake.spelling import key
 from hci.intake.stacking import stack
 from hci.intake.table import CleanTable, Source
@@ -49,7 +48,7 @@ class SalesOptions:
         own = {
             "houses": sorted(self.houses) or None,
             "prices_are": self.prices_are,
-            "premiums": None if self.premiums is None else file_setting(self.premiums),
+            "premiums": file_setting(self.premiums),
             "flat_premium": self.flat_premium,
         }
         return {name: value for name, value in own.items() if value is not None} | self.reading.settings()
@@ -86,10 +85,6 @@ class Sales:
             "warnings": [*self.warnings, *warnings],
         }
         return frame
-
-
-def file_setting(source: Input) -> str:
-    return "a DataFrame" if isinstance(source, pd.DataFrame) else os.path.abspath(source)
 
 
 def several(given: Any) -> tuple[Any, ...]:

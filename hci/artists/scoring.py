@@ -11,10 +11,10 @@ from hci.artists.facts import match_facts, read_facts
 from hci.artists.levels import LevelModel, Levels
 from hci.artists.panel import Floats, Positions, arrange
 from hci.artists.parts import WINDOW, Gauge, following_return
-from hci.artists.sales import CURRENCY, SalesOptions, file_setting, month_label, read_sales, several
+from hci.artists.sales import CURRENCY, SalesOptions, month_label, read_sales, several
 from hci.artists.weights import SegmentWeights, Weights, fixed_weights
 from hci.errors import InputError, check_at_least, did_you_mean
-from hci.intake.options import Input, Inputs
+from hci.intake.options import Input, Inputs, file_setting
 from hci.intake.spelling import key
 
 HIGH_VALUE = 500_000

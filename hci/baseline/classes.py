@@ -13,7 +13,7 @@ from hci.baseline.encoding import Encoder
 
 @dataclass(frozen=True)
 class ClassScheme:
-    """Items fall in bands, by a number's edges, a category's levels or their predicted price. Thin bands share a class."""
+    """Items fall in bands, by a number, a category or their predicted price. Thin bands share a class."""
 
     input: int | None
     """None for predicted price."""

@@ -38,7 +38,7 @@ class Folds:
 def deal_folds(hashes: Hashes, snapshot: NDArray[np.int32], count: int, common_rows: int) -> Folds:
     """A combination too common to be memorised trains every model.
 
-    One in `count` of its rows is still kept from the model that prices it, so that the reported errors are all held out.
+    One in `count` of its rows is still kept from the model that prices it, so that every error is held out.
     """
     per_snapshot = (
         pd.DataFrame({"hash": hashes, "snapshot": snapshot}).groupby(["hash", "snapshot"])["hash"].transform("size")

@@ -39,7 +39,8 @@ def fit_baseline(
     encoder = Encoder(market, learn_features(rows, market), int(rows["snapshot"].max()) + 1)
     if not encoder.inputs or not encoder.features or all(not f.levels and f.kind == "traits" for f in encoder.features):
         raise InputError(
-            f"{tables[-1].name}: has none of the {market.name} market's fields ({', '.join(market.features)}) to price by. "
+            f"{tables[-1].name}: has none of the {market.name} market's "
+            f"fields ({', '.join(market.features)}) to price by. "
             "Name columns with --column, or describe your collectable with `hci market draft FILE`."
         )
     rows = _in_canonical_order(rows, encoder)
@@ -59,7 +60,7 @@ def fit_baseline(
     classes = scheme.classes(scheme.bands(inputs, expected))
     ratios = prices / expected
     kept = ~outlying(np.log(ratios), classes) if recipe.calibrated else np.ones(len(rows), bool)
-    values = np.bincount(classes[kept], prices[kept], len(scheme.labels))
+    values = np.bincount(classes[kept], prices[kept], len(scheme.labels)).astype(float)
     scheme = replace(scheme, weights=blended_weights(values, recipe.equal_share).tolist())
     misses = (target - fitted.held_out)[last][kept]
     samples = assessment.held_out_by_class(misses, classes[kept], folds.stands_for[last][kept], len(values))

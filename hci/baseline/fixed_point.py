@@ -21,4 +21,4 @@ class FixedPoint:
         return cls(np.rint(np.ldexp(leaves, exponent)).astype(np.int64), exponent)
 
     def to_float(self, totals: NDArray[np.int64]) -> NDArray[np.float64]:
-        return totals * 2.0**-self.exponent
+        return totals.astype(np.float64) * 2.0**-self.exponent

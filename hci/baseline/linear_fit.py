@@ -71,7 +71,7 @@ def _fit(inputs: Coded, target: Floats, encoder: Encoder, penalty: float, *, fle
         weights = bend / np.maximum(residuals, bend)
     parts = np.split(coefficients[1:], np.cumsum([block.coding.shape[0] for block in blocks])[:-1])
     terms = [
-        Term(block.input, *(half.tolist() for half in np.split(part, 2)), block.scale)  # type: ignore[call-arg, arg-type]
+        Term(block.input, part[: len(part) // 2].tolist(), part[len(part) // 2 :].tolist(), block.scale)
         for block, part in zip(blocks, parts, strict=True)
     ]
     return Linear(float(coefficients[0]), terms, next((n for n, term in enumerate(terms) if term.input == unit), None))

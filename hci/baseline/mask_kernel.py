@@ -78,7 +78,8 @@ class MaskKernel:
         masks = np.full((len(leaves), len(examples), _BLOCK), _ALL)
         tests = trees.value, trees.missing_left, trees.categorical, trees.level_sets
         for feature in features:
-            _rule_out(masks, inputs.values[feature][examples], *self._splits[feature], keep_right, *tests)
+            nodes, tree_of = self._splits[feature]
+            _rule_out(masks, inputs.values[feature][examples], nodes, tree_of, keep_right, *tests)
         return bins.astype(np.uint32), masks
 
 
@@ -177,6 +178,7 @@ def _sum_leaves(places: NDArray[np.uint32], masks: NDArray[np.uint64], leaves: N
             total = 0
             for tree in range(_BLOCK):
                 mask = own[a, tree] & own[b, tree] & own[c, tree] & own[d, tree] & rest[tree]
-                total += values[np.uint64(tree * MAX_LEAVES) + np.uint64(trailing_zeros(mask))]
+                leaf = trailing_zeros(mask)  # type: ignore[call-arg]
+                total += values[np.uint64(tree * MAX_LEAVES) + np.uint64(leaf)]
             totals[row] += total
     return totals

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pyarrow as pa
 from numpy.typing import NDArray
 
 from hci.baseline.coded import Floats
@@ -61,6 +62,7 @@ def read_for(
     needed = [*(feature.name for feature in baseline.encoder.features), *also]
     sheet, market = open_in_market(found, options, reading["columns"].values())
     table = clean(sheet, market, options, Demands(needed, priced, reading["columns"], reading["price_is"]))
+    pa.default_memory_pool().release_unused()  # Arrow would keep the raw cells' memory while NumPy asks for more
     if not priced:
         return table, sheet
     table, own = in_one_currency([table], options.currency, options.rates)[0], baseline.manifest["currency"]
@@ -69,10 +71,16 @@ def read_for(
             f"{table.name}: is in {table.currency}, and the baseline in {own}. Convert it with --currency {own}."
         )
     if table.currency and not own:
-        note = f"{table.name} is in {table.currency}. The baseline's file states no currency, and is taken to be in the same."
+        note = (
+            f"{table.name} is in {table.currency}. "
+            "The baseline's file states no currency, and is taken to be in the same."
+        )
         table = replace(table, notes=(*table.notes, note))
     if ("reduced" in table.price_basis) != ("reduced" in reading["price_basis"]):
-        warning = f"{table.name}: here {table.price_basis}; in the baseline, {reading['price_basis']}. Check that they compare."
+        warning = (
+            f"{table.name}: here {table.price_basis}; in the baseline, {reading['price_basis']}. "
+            "Check that they compare."
+        )
         table = replace(table, warnings=(*table.warnings, warning))
     return table, sheet
 

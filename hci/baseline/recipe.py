@@ -14,37 +14,37 @@ _LARGE_ROWS = 300_000
 
 
 class Boosting(Settings):
-    learning_rate: float = Field(0.07, gt=0, le=1)
-    leaves: int = Field(64, ge=2, le=64)
-    max_rounds: int = Field(1500, ge=1, le=20_000)
-    patience: int = Field(60, ge=1)
-    min_leaf_rows: int = Field(15, ge=1)
-    input_share: float = Field(0.65, gt=0, le=1)
-    l2: float = Field(6.0, ge=0)
-    smoothing: float = Field(25.0, ge=0)
-    bins: int = Field(511, ge=2, le=4095)
+    learning_rate: float = Field(default=0.07, gt=0, le=1)
+    leaves: int = Field(default=64, ge=2, le=64)
+    max_rounds: int = Field(default=1500, ge=1, le=20_000)
+    patience: int = Field(default=60, ge=1)
+    min_leaf_rows: int = Field(default=15, ge=1)
+    input_share: float = Field(default=0.65, gt=0, le=1)
+    l2: float = Field(default=6.0, ge=0)
+    smoothing: float = Field(default=25.0, ge=0)
+    bins: int = Field(default=511, ge=2, le=4095)
 
 
 class Forest(Settings):
-    trees: int = Field(100, ge=1, le=5_000)
-    min_leaf_rows: int = Field(3, ge=1)
-    input_share: float = Field(0.4, gt=0, le=1)
-    max_nodes: int = Field(10_000_000, ge=1_000, le=60_000_000)
+    trees: int = Field(default=100, ge=1, le=5_000)
+    min_leaf_rows: int = Field(default=3, ge=1)
+    input_share: float = Field(default=0.4, gt=0, le=1)
+    max_nodes: int = Field(default=10_000_000, ge=1_000, le=60_000_000)
 
 
 class Glm(Settings):
-    penalty: float = Field(0.01, gt=0)
+    penalty: float = Field(default=0.01, gt=0)
 
 
 class Recipe(Settings):
-    format: int = Field(1, ge=1)
+    format: int = Field(default=1, ge=1)
     model: Literal["boosting", "forest", "glm"] = "boosting"
     method: Literal["calibrated", "paper"] = "calibrated"
-    seed: int = Field(0, ge=0, lt=2**31)
-    folds: int | None = Field(None, ge=2, le=20)
-    common_rows: int = Field(20, ge=2)
-    min_class_rows: int = Field(30, ge=5)
-    equal_share: float = Field(0.5, ge=0, le=1)
+    seed: int = Field(default=0, ge=0, lt=2**31)
+    folds: int | None = Field(default=None, ge=2, le=20)
+    common_rows: int = Field(default=20, ge=2)
+    min_class_rows: int = Field(default=30, ge=5)
+    equal_share: float = Field(default=0.5, ge=0, le=1)
     boosting: Boosting = Boosting()
     forest: Forest = Forest()
     glm: Glm = Glm()

@@ -46,7 +46,7 @@ def fit_model(
     """`held_out` chooses boosting's number of rounds, unless `rounds` gives it."""
     if recipe.model == "glm":
         return Model(fit_glm(seen.inputs, seen.target, encoder, recipe.glm.penalty))
-    # Trees cannot follow a slope beyond their data, and waste their splits on it, so they fit what a linear model leaves.
+    # Trees cannot follow a slope beyond their data, so they fit what a linear model leaves.
     start = fit_start(seen.inputs, seen.target, encoder) if recipe.calibrated else Linear(float(seen.target.mean()))
     categories = [position for position, item in enumerate(encoder.inputs) if item.kind == "category"]
     left_over = seen.less(start)

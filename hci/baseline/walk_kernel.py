@@ -59,7 +59,7 @@ class WalkKernel:
         scale_of, rank = np.zeros(len(leaf), np.uint64), np.full(len(leaf), _NEVER, np.uint64)
         scales: list[_Scale] = []
         kinds = np.where(leaf, -1, trees.feature.astype(np.int32) * 2 + (trees.missing_left & ~trees.categorical))
-        for kind in np.flatnonzero(np.bincount(kinds + 1)[1:]):
+        for kind in np.flatnonzero(np.bincount(kinds + 1)[1:]).tolist():
             nodes = np.flatnonzero(kinds == kind)
             which, tests = pd.factorize(trees.value[nodes], sort=True)
             if trees.categorical[nodes[0]]:

@@ -3,10 +3,21 @@
 Modules here import the rest of hci inside their functions, so that `hci --help` starts at once.
 """
 
+import gc
 import os
 import sys
 
 from hci.errors import InputError
+
+
+def run() -> None:
+    """The `hci` program."""
+    # Importing pandas and numba makes a great many objects, none of them garbage, and searching them is slow.
+    gc.set_threshold(100_000)
+    try:
+        main()
+    finally:
+        gc.freeze()
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -62,7 +62,7 @@ def train(
 ) -> None:
     """Fit a price model to a snapshot, and freeze it as a baseline.
 
-    Prints the class weights, and the mean and median percentage errors (MAPE, MdAPE) on items that the model did not see.
+    Prints the class weights, and the mean and median percentage errors (MAPE, MdAPE) on held-out items.
     """
     import pandas as pd
 
@@ -115,16 +115,23 @@ def score(
 ) -> None:
     """Score snapshots against a baseline: the index, with the baseline at 1000.
 
-    An interrupted run over several files resumes where it stopped. A bad file is reported, and the rest are still scored.
+    An interrupted run over several files resumes where it stopped. A bad file does not lose the others.
     """
     from hci.ratio.assembly import UNREAD
 
     history = hci.Ledger().history(delivery.publish) if delivery.publish is not None else None
     with terminal.progress_bar("Scoring") as progress:
         series = hci.score(
-            baseline, files, period=period, history=history, scheduler=scheduler, checkpoints=CHECKPOINTS, progress=progress,
-            **vars(estimation), **reading.keywords(),
-        )  # fmt: skip
+            baseline,
+            files,
+            period=period,
+            history=history,
+            scheduler=scheduler,
+            checkpoints=CHECKPOINTS,
+            progress=progress,
+            **vars(estimation),
+            **reading.keywords(),
+        )
     failed = series.rows["period"][series.rows["status"].str.startswith(UNREAD)]
     if not len(failed):
         return deliver(series, delivery)

@@ -5,7 +5,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from functools import cache
 from typing import Any
 
 import numpy as np
@@ -58,7 +57,7 @@ class Cleaning:
         self.faults: list[Fault] = []
         self.problems: list[str] = []
         self.notes, self.warnings = list(sheet.notes), list(sheet.warnings)
-        self.numbers = cache(self._read_numbers)
+        self._numbers: dict[tuple, Numbers] = {}
 
     def table(self) -> CleanTable:
         with ThreadPoolExecutor(core_count(None)) as pool:
@@ -157,7 +156,10 @@ class Cleaning:
         if name in self.options.without:
             return f"{self.sheet.name}: {name} is needed here, so it cannot be among --without."
         if empty is not None:
-            return f"{self._where(empty)}: is empty, and {name} is needed. Fill it, or name another with --column {name}=HEADER."
+            return (
+                f"{self._where(empty)}: is empty, and {name} is needed. "
+                f"Fill it, or name another with --column {name}=HEADER."
+            )
         headers = [header[:40] for header in self.sheet.headers if header]
         hint = (
             did_you_mean(name, headers)
@@ -165,9 +167,13 @@ class Cleaning:
         )
         return f"{self.sheet.name}: has no {name} column. Add one, or name it with --column {name}=HEADER.{hint}"
 
-    def _read_numbers(self, position: int, *suffixes: str) -> Numbers:
-        column, stated = self.cells.columns[position], self.options.decimal
-        return read_numbers(column, self._where(position), stated=stated, likely=self.sheet.decimal, suffixes=suffixes)
+    def numbers(self, position: int, *suffixes: str) -> Numbers:
+        if (position, *suffixes) not in self._numbers:
+            column, where = self.cells.columns[position], self._where(position)
+            self._numbers[position, *suffixes] = read_numbers(
+                column, where, stated=self.options.decimal, likely=self.sheet.decimal, suffixes=suffixes
+            )
+        return self._numbers[position, *suffixes]
 
     def _read_field(self, name: str, position: int) -> Read:
         reader = FieldReader(name, self.cells.columns[position], self._where(position), self.market, self.options)

@@ -66,7 +66,7 @@ def _numbered_rows(name: str, lines: Sequence[str] | IO[str], separator: str) ->
 
 def _choose_separator(name: str, top: list[str], is_known: IsKnown) -> tuple[str, Header, list[tuple[int, list[str]]]]:
     declared = re.fullmatch(r'"?sep=([^"\r\n])"?\s*', top[0]) if top else None
-    trials = []
+    trials: list[tuple[tuple[int, bool, int, int], str, Header, list[tuple[int, list[str]]]]] = []
     for rank, separator in enumerate(declared[1] if declared else SEPARATORS):
         rows = list(_numbered_rows(name, ["\n", *top[1:]] if declared else top, separator))
         widths = Counter(len(row) for _, row in rows if row)

@@ -35,7 +35,7 @@ _PREAMBLE = """\
 
 
 def draft_market(source: Input, *, name: str | None = None, **reading: Any) -> str:
-    """The text of a market file. `columns` may name the price, date, id or currency; other keywords are those of `hci.read`."""
+    """The text of a market file. `columns` may name the price, date, id or currency."""
     options = ReadOptions(**reading)
     found = locate_one(source)
     sheet = open_sheet(found, encoding=options.encoding, sheet=options.sheet)

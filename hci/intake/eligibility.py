@@ -22,7 +22,7 @@ def excluded_rows(
     """Each rule that applies to this file, the rows that it excludes, and the column that shows it."""
     for rule in market.exclude:
         marks = find(headers, rule.headers)
-        if rule.field in positions:
+        if rule.field and rule.field in positions:
             marks.append(positions[rule.field])
         for position in marks:
             if columns[position].sample:

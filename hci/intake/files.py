@@ -63,7 +63,7 @@ class DataFile:
 
     def sha256(self) -> str:
         with self._open_stored() as stream:
-            return hashlib.file_digest(stream, "sha256").hexdigest()  # type: ignore[arg-type]
+            return hashlib.file_digest(stream, "sha256").hexdigest()  # type: ignore[call-overload]
 
 
 @dataclass(frozen=True, eq=False)

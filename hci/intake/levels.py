@@ -97,7 +97,8 @@ def _settle(value: str, candidates: list[str], spelt: set[str | None], name: str
     free = [level for level in candidates if level not in spelt]
     if len(free) != 1:
         raise InputError(
-            f"{where}: '{value}' could be {' or '.join(candidates)}. Say which, as in --means {name}:{value}={candidates[0]}."
+            f"{where}: '{value}' could be {' or '.join(candidates)}. "
+            f"Say which, as in --means {name}:{value}={candidates[0]}."
         )
     return free[0]
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from datetime import date as Date
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import pandas as pd
 
@@ -13,8 +13,9 @@ from hci import periods
 from hci.errors import InputError, check_choice
 from hci.markets.market import BUILT_IN, Market
 
-Input = str | os.PathLike[str] | pd.DataFrame
-Inputs = Input | Sequence[Input] | Mapping[str, Input]
+UNSTORED = "a DataFrame"
+Input: TypeAlias = str | os.PathLike[str] | pd.DataFrame
+Inputs: TypeAlias = Input | Sequence[Input] | Mapping[str, Input]
 """Files, folders or DataFrames. A mapping gives each one a name, which may be its date."""
 
 
@@ -75,17 +76,22 @@ class ReadOptions:
         """The options that were set, as plain JSON, for `IndexSeries.settings`."""
         plain: dict[str, Any] = {}
         for name, value in ((option.name, getattr(self, option.name)) for option in fields(self)):
-            if isinstance(value, pd.DataFrame):
-                plain[name] = "a DataFrame"
+            if name in ("attributes", "rates") and value is not None:
+                plain[name] = file_setting(value)
             elif isinstance(value, Market):
                 plain[name] = value.model_dump(mode="json", exclude_defaults=True)
-            elif value and name in ("attributes", "rates", "market") and value not in BUILT_IN:
-                plain[name] = dict(value) if isinstance(value, Mapping) else os.path.abspath(value)
+            elif name == "market" and isinstance(value, str | Path) and value not in BUILT_IN:
+                plain[name] = file_setting(value)
             elif value:
                 plain[name] = (
                     dict(value) if isinstance(value, Mapping) else list(value) if name == "without" else str(value)
                 )
         return plain
+
+
+def file_setting(source: Input | None) -> str | None:
+    """How a side file is recorded among a series' settings."""
+    return None if source is None else UNSTORED if isinstance(source, pd.DataFrame) else os.path.abspath(source)
 
 
 def _span(option: str, value: str | Date | None) -> tuple[Date | None, Date | None]:

@@ -70,7 +70,7 @@ class PriceColumns:
 def read_prices(
     columns: PriceColumns, chosen: int | None, price_is: str | None, hint: tuple[str, str] | None
 ) -> Prices | None:
-    """`hint` is a header and what it was said to hold when the baseline was trained. None if there is no price column."""
+    """`hint` is a header and what it was said to hold in training. None if there is no price column."""
     spelt, unit = columns.market.price, columns.market.unit
     totals, bare, per_unit = (columns.priced(names) for names in (spelt.total, spelt.either, spelt.per_unit))
     ranked = [*totals, *bare, *per_unit] or columns.filled([*spelt.total, *spelt.either, *spelt.per_unit])
@@ -149,10 +149,11 @@ def _shown_by_other_columns(columns: PriceColumns, values: Floats, per_unit: lis
     for position, reference in enumerate(references):
         as_total = _typical_gap(values[telling], (reference * columns.units)[telling])
         as_per_unit = _typical_gap(values[telling], reference[telling])
-        # A list price may itself be a total, so matching it unscaled proves nothing unless the header says per unit.
-        if min(as_total, as_per_unit) < FAR and as_total != as_per_unit:
-            if as_total < as_per_unit or position < len(per_unit) or _list_is_per_unit(columns):
-                return "total" if as_total < as_per_unit else "per-unit"
+        if as_total < min(as_per_unit, FAR):
+            return "total"
+        # A list price may itself be a total, and then matching it unscaled proves nothing.
+        if as_per_unit < min(as_total, FAR) and (position < len(per_unit) or _list_is_per_unit(columns)):
+            return "per-unit"
     return None
 
 
@@ -186,7 +187,10 @@ def _cross_checked(columns: PriceColumns, position: int, described: str, totals:
             f"Say which is the asking price, as in --column 'price={header}' --price-is total."
         )
     loose = int(((gaps > CLOSE) & ~contradicted).sum())
-    warning = f"{columns.name}: in {loose:,} rows '{header}' is over {CLOSE:.0%} from '{other}' times the {unit}; it was kept."
+    warning = (
+        f"{columns.name}: in {loose:,} rows '{header}' is over {CLOSE:.0%} from '{other}' times the {unit}; "
+        "it was kept."
+    )
     return Prices(
         np.where(np.isnan(totals), implied[rival], totals),
         position,

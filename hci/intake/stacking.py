@@ -10,7 +10,7 @@ from hci.intake.table import CleanTable
 
 
 def stack(tables: Sequence[CleanTable]) -> pd.DataFrame:
-    """All kept rows, with `source`, the position of each one's table. A name spelt two ways in two files is one name."""
+    """All kept rows, with `source`, the position of each one's table. A name spelt two ways is one name."""
     frames = [table.rows for table in tables]
     stacked = pd.concat(frames, ignore_index=True)
     if len(tables) > 1:

@@ -3,6 +3,7 @@
 import codecs
 import re
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -24,10 +25,14 @@ _FOREIGN_PHRASE = re.compile(rb"[A-Za-z ]{0,20}[\x80-\xff][^,;|\t\r\n]{0,200}")
 
 
 STRAY_BYTES = "hci-stray-bytes"
-"""A codec error handler. A row pasted into a UTF-8 file from another program is most often in the Western code page."""
-codecs.register_error(
-    STRAY_BYTES, lambda error: (error.object[error.start : error.end].decode("cp1252", "replace"), error.end)
-)  # type: ignore[attr-defined]
+
+
+def _as_western(error: Any) -> tuple[str, int]:
+    """A row pasted into a UTF-8 file from another program is most often in the Western code page."""
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error(STRAY_BYTES, _as_western)
 
 
 @dataclass(frozen=True)

@@ -100,11 +100,11 @@ class Exclusion(Settings):
     matches: Pattern | None = None
     unless: Pattern | None = None
     """Without `matches`, every filled cell that does not match this excludes its row."""
-    discount_over: float | None = Bounds(None, gt=0, le=1)
+    discount_over: float | None = Bounds(default=None, gt=0, le=1)
     """Exclude rows offered more than this share under the list price."""
     warning: str | None = None
     """Shown when the rule excludes any row."""
-    whole_file_over: float | None = Bounds(None, gt=0, le=1)
+    whole_file_over: float | None = Bounds(default=None, gt=0, le=1)
     """Once this share of a file is excluded, rows without the mark cannot be trusted either, and go too."""
 
 
@@ -113,11 +113,11 @@ class Classes(Settings):
 
     field: str | None = None
     edges: list[float] = []
-    quantiles: int | None = Bounds(None, ge=1, le=100)
+    quantiles: int | None = Bounds(default=None, ge=1, le=100)
 
 
 class Market(Settings):
-    format: int = Bounds(1, ge=1)
+    format: int = Bounds(default=1, ge=1)
     name: str
     rows: Literal["listings", "sales"] = "sales"
     """Listings come a snapshot to a file. Sales carry their own dates, and may be unsold."""
@@ -129,7 +129,7 @@ class Market(Settings):
     price: PriceHeaders = PriceHeaders()
     fields: dict[str, Field] = {}
     blends: list[dict[str, int]] = []
-    """Weighted sums of grades' ranks, as further inputs: a tree is slow to learn that one grade makes up for another."""
+    """Weighted sums of grades' ranks, as inputs: a tree is slow to learn that one grade makes up for another."""
     exclude: list[Exclusion] = []
     classes: Classes = Classes(quantiles=5)
 

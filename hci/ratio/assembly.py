@@ -79,7 +79,8 @@ def assemble(
         if not 1 / JUMP <= move <= JUMP:
             remarks.append("check the unit and currency")
             warnings.append(
-                f"{period}: the index is {move:.3g} times the one before. Check that the unit of price and the currency are the baseline's."
+                f"{period}: the index is {move:.3g} times the one before. "
+                "Check that the unit of price and the currency are the baseline's."
             )
         rows.append(row | values | {"status": "; ".join(remarks) or OK})
         tables["classes"] += _class_rows(baseline, measurement, states[period], previous)

@@ -10,13 +10,14 @@ import pyarrow as pa
 
 from hci.baseline.pricing import price_snapshot, read_for
 from hci.errors import InputError
-from hci.intake.files import Located
+from hci.intake.files import DataFile, Located
 from hci.intake.options import ReadOptions
 from hci.parallel import core_count
 from hci.ratio.measuring import Measurement, Measurer
 
-_SIDE_BY_SIDE = 2
-"""Snapshots in memory at once on one machine. Two are enough for one's serial steps to overlap the other's."""
+_BYTES_IN_FLIGHT = 60 * 2**20
+"""Small files are scored side by side up to this much text. A larger one has all the cores to itself."""
+_UNPACKING = 10
 _CONNECT_SECONDS = 10
 _WORKER_SECONDS = 60
 
@@ -53,21 +54,29 @@ def measure_all(
 ) -> Iterator[tuple[int, Measurement]]:
     """Yield each task's position and measurement as it finishes."""
     cores = core_count(jobs)
-    if scheduler is None and (len(tasks) < 2 or cores == 1):
+    largest = max((_size(found) for _, found, _ in tasks), default=1)
+    side_by_side = min(cores, len(tasks), _BYTES_IN_FLIGHT // max(largest, 1))
+    if scheduler is None and side_by_side < 2:
         yield from (measure_snapshot(Job(measurer, options, cores), *task) for task in tasks)
         return
     from joblib import Parallel, delayed
 
-    job = Job(measurer, options, 1 if scheduler else max(1, cores // _SIDE_BY_SIDE))
-    with _workers(scheduler, job) as settings:
+    job = Job(measurer, options, 1 if scheduler else cores // side_by_side)
+    with _workers(scheduler, side_by_side) as settings:
         run: Callable[..., Any] = Parallel(return_as="generator_unordered", batch_size=1, **settings)
         yield from run(delayed(measure_snapshot)(job, *task) for task in tasks)
 
 
+def _size(found: Located) -> int:
+    if not isinstance(found, DataFile):
+        return 100 * len(found.frame)
+    return found.path.stat().st_size * (1 if found.path.suffix.lower() in (".csv", ".tsv", ".txt") else _UNPACKING)
+
+
 @contextmanager
-def _workers(scheduler: str | None, job: Job) -> Iterator[dict[str, Any]]:
+def _workers(scheduler: str | None, threads: int) -> Iterator[dict[str, Any]]:
     if scheduler is None:
-        yield {"backend": "threading", "n_jobs": _SIDE_BY_SIDE}
+        yield {"backend": "threading", "n_jobs": threads}
         return
     try:
         from distributed import Client

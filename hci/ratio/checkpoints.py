@@ -18,7 +18,7 @@ from hci.writing import write_file
 
 
 class Checkpoints:
-    """A checkpoint is used only for the same bytes, baseline, settings and version of hci. They are a cache, not a format."""
+    """A cache, not a format: used only for the same bytes, baseline, settings and version of hci."""
 
     def __init__(self, folder: str | Path | None, run: dict[str, Any]) -> None:
         self.folder = Path(folder) if folder is not None else None
@@ -55,10 +55,8 @@ class Checkpoints:
 
 
 def _from_plain(plain: dict[str, Any]) -> Measurement:
-    levels = [
-        level
-        and Level(**{name: np.array(value) if isinstance(value, list) else value for name, value in level.items()})
-        for level in plain["levels"]
-    ]
-    texts = {name: tuple(plain[name]) for name in ("notes", "warnings")}
-    return Measurement(**plain | texts | {"levels": levels, "source": Source.from_dict(plain["source"])})
+    for level in filter(None, plain["levels"]):
+        level.update({name: np.array(value) for name, value in level.items() if isinstance(value, list)})
+    plain["levels"] = [level and Level(**level) for level in plain["levels"]]
+    plain["source"] = Source.from_dict(plain["source"])
+    return Measurement(**plain)

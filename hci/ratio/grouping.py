@@ -28,7 +28,7 @@ class Grouping:
         self.in_baseline = self.members(column)
 
     def members(self, column: pd.Series) -> dict[str, tuple[str, Rows]]:
-        """Each group's label and rows, by a key that other spellings share. An item is in the group of each of its traits."""
+        """Each group's label and rows, by a key that other spellings share. Groups of traits overlap."""
         if self.edges is not None:
             codes = np.where(column.isna(), -1, np.searchsorted(self.edges, column, side="right"))
             labels = [band_label(self.edges, band, band) for band in range(len(self.edges) + 1)]
@@ -54,6 +54,7 @@ def group_field(baseline: Baseline, by: str | None) -> str | None:
     stored = [name for name in baseline.manifest["item_fields"] if name not in ("id", "price")]
     if by not in stored:
         raise InputError(
-            f"--by {by}: the baseline has no such field. Use one of: {', '.join([CLASS, *stored])}.{did_you_mean(by, stored)}"
+            f"--by {by}: the baseline has no such field. "
+            f"Use one of: {', '.join([CLASS, *stored])}.{did_you_mean(by, stored)}"
         )
     return by

@@ -13,7 +13,7 @@ INTERVALS = ("bootstrap", "normal", "percentile-t")
 def bounds(
     levels: Sequence[Level], weights: Sequence[float], interval: str, confidence: float, unmeasured: float = 0
 ) -> tuple[float, float]:
-    """`unmeasured` is further variance, from classes that have no sample. NaN where a level rests on a single bucket."""
+    """`unmeasured` is the variance of classes that have no sample. NaN where a level rests on a single bucket."""
     if min(level.freedom for level in levels) < 1:
         return np.nan, np.nan
     pairs = list(zip(weights, levels, strict=True))

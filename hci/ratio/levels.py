@@ -41,7 +41,7 @@ class Level:
 
 def summarise(ratios: Floats, buckets: NDArray[np.uint16], centre: str) -> Sample:
     size, counts = len(ratios), np.bincount(buckets, minlength=BUCKETS).astype(float)
-    order = np.lexsort([buckets, ratios]) if centre == "median" else np.zeros(0, np.int64)
+    order = np.lexsort(np.array([buckets, ratios])) if centre == "median" else np.zeros(0, np.int64)
     if centre == "median":
         middle = float(np.median(ratios))
         sums = np.bincount(buckets[order[: size // 2]], minlength=BUCKETS).astype(float)
@@ -59,7 +59,7 @@ def summarise(ratios: Floats, buckets: NDArray[np.uint16], centre: str) -> Sampl
 
 
 def _summable(values: Floats) -> Floats:
-    """Round to a grid on which every partial sum is exact, so that the order of rows cannot change even the last bit."""
+    """Round to a grid on which every partial sum is exact, so that the order of rows cannot change one bit."""
     scale = 2.0 ** (52 - int(np.frexp(max(np.abs(values).max(), 2.0**-60) * len(values))[1]))
     return np.rint(values * scale) / scale
 

@@ -35,7 +35,7 @@ class Range(Settings):
 
 class Change(Settings):
     where: dict[str, str | list[str] | Range] = {}
-    share: float = Field(1.0, gt=0, le=1)
+    share: float = Field(default=1.0, gt=0, le=1)
     """Of the rows that fit `where`."""
     become: dict[str, str] = {}
     """New levels. The price follows, by the model."""
@@ -44,9 +44,9 @@ class Change(Settings):
 
 
 class Scenario(Settings):
-    format: int = Field(1, ge=1)
+    format: int = Field(default=1, ge=1)
     name: str
-    snapshots: int = Field(13, ge=1, le=5_000)
+    snapshots: int = Field(default=13, ge=1, le=5_000)
     change: list[Change] = Field(min_length=1)
 
 
@@ -66,7 +66,7 @@ def scenario(
 ) -> IndexSeries:
     """The index under "fashion", "slump" or a scenario file. `tables["effect"]` sets it beside the index as it is.
 
-    A single snapshot is repeated week by week. Several are taken in order, and any past the scenario's end are unchanged.
+    A single snapshot is repeated week by week. Several are taken in order, and any past its end are unchanged.
     """
     options, frozen = ReadOptions(**reading), load(baseline)
     plan = _load_scenario(scenario, frozen)
@@ -125,7 +125,8 @@ def _load_scenario(source: str | Path, baseline: Baseline) -> Scenario:
     for change in plan.change:
         if isinstance(change.price, list) and len(change.price) != plan.snapshots:
             raise InputError(
-                f"{source}: `price` lists {len(change.price)} factors for {plan.snapshots} snapshots. Give one for each."
+                f"{source}: `price` lists {len(change.price)} factors for {plan.snapshots} snapshots. "
+                "Give one for each."
             )
         for name, wanted in [*change.where.items(), *change.become.items()]:
             if name not in features:
@@ -134,12 +135,14 @@ def _load_scenario(source: str | Path, baseline: Baseline) -> Scenario:
                 )
             if isinstance(wanted, Range) != (features[name].kind == "number"):
                 raise InputError(
-                    f"{source}: a number takes a range, such as {{ below = 1 }}, and any other field a level. Mend '{name}'."
+                    f"{source}: a number takes a range, such as {{ below = 1 }}, "
+                    f"and any other field a level. Mend '{name}'."
                 )
             for level in [] if isinstance(wanted, Range) else _levels(baseline.market, name, wanted):
                 if key(level) not in map(key, features[name].levels):
                     raise InputError(
-                        f"{source}: the baseline has no {name} '{level}'. Train on a snapshot that has, or use another scenario."
+                        f"{source}: the baseline has no {name} '{level}'. "
+                        "Train on a snapshot that has, or use another scenario."
                     )
     return plan
 

@@ -2,8 +2,6 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from os import PathLike
-from os.path import abspath
 from typing import Any
 
 import numpy as np
@@ -11,6 +9,7 @@ import pandas as pd
 
 from hci import periods
 from hci.errors import InputError, check_choice, check_level
+from hci.intake.options import file_setting
 from hci.regression.bands import banded
 from hci.regression.effects import Effects
 from hci.regression.grouping import comparable
@@ -52,10 +51,7 @@ class Findings:
 
 
 def premium_settings(options: Mapping[str, Any]) -> dict[str, Any]:
-    schedules = options["premiums"]
-    if isinstance(schedules, str | PathLike):
-        return {**options, "premiums": abspath(schedules)}
-    return {**options, "premiums": None if schedules is None else "a DataFrame"}
+    return {**options, "premiums": file_setting(options["premiums"])}
 
 
 def check_shared(period: str | None, errors: str | None, level: float) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 from hci import periods
 from hci.errors import InputError
 from hci.intake.files import Located
-from hci.intake.options import ReadOptions
+from hci.intake.options import UNSTORED, ReadOptions
 from hci.series.index_series import IndexSeries
 
 Maker = Callable[..., IndexSeries]
@@ -23,7 +23,7 @@ class Remaker:
 
     @classmethod
     def of(cls, series: IndexSeries, files: list[Located], make: Maker) -> "Remaker":
-        if unstored := [name for name, value in series.settings.items() if value == "a DataFrame"]:
+        if unstored := [name for name, value in series.settings.items() if value == UNSTORED]:
             raise InputError(f"{unstored[0]} came as a DataFrame, which the series does not keep. Give it as a file.")
         return cls(series, files, make, {name: value for name, value in series.settings.items() if name != "by"})
 

@@ -15,7 +15,7 @@ _STOCK, _TURNOVER, _DRIFT = 10_000, 0.2, 0.05
 
 
 def real_stones() -> pd.DataFrame:
-    """The eligible ones of the 53,940 round diamonds that plotnine ships, from ggplot2, with their real asking prices."""
+    """The eligible ones of the 53,940 round diamonds that plotnine ships, from ggplot2, at their real prices."""
     from plotnine.data import diamonds
 
     stones = diamonds[["carat", "color", "clarity", "cut", "price"]].rename(columns={"color": "colour"})

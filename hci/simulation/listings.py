@@ -18,18 +18,30 @@ from hci.intake.limits import check_size
 COUNTS = np.array([329_506, 281_696, 134_001, 24_661, 8_710, 2_333, 4_937])
 VALUES = np.array([120, 526, 1136, 591, 419, 157, 813])
 _EDGES = np.array([0.25, 0.5, 1, 2, 3, 4, 5, 20])
-_FINISH = {"Excellent": (62, 0.0), "Very Good": (29, -0.025), "Good": (8, -0.06), "Fair": (1, -0.11)}
-# Each level's share of the stones, and its effect on log price.
-_LEVELS: dict[str, dict[str, tuple[float, float]]] = {
-    "colour": dict(zip("DEFGHIJKLM", zip([12, 14, 15, 16, 14, 11, 8, 5, 3, 2], [0.28, 0.17, 0.11, 0.03, -0.06, -0.2, -0.35, -0.52, -0.66, -0.8], strict=True), strict=True)),
-    "clarity": {"FL": (1, 0.42), "IF": (4, 0.3), "VVS1": (10, 0.2), "VVS2": (12, 0.13), "VS1": (17, 0.06), "VS2": (18, 0.0), "SI1": (19, -0.13), "SI2": (14, -0.3), "I1": (5, -0.62)},
-    "cut": {level: (share, 2.2 * effect) for level, (share, effect) in _FINISH.items()},
-    "shape": {"Round": (58, 0.0), "Oval": (10, -0.12), "Pear": (7, -0.17), "Cushion": (7, -0.3), "Emerald": (6, -0.27), "Princess": (5, -0.32), "Radiant": (3, -0.28), "Marquise": (2, -0.15), "Heart": (1.5, -0.2), "Asscher": (0.5, -0.29)},
-    "polish": _FINISH,
-    "symmetry": _FINISH,
-    "fluorescence": {"None": (66, 0.0), "Faint": (17, -0.04), "Medium": (10, -0.09), "Strong": (6, -0.16), "Very Strong": (1, -0.21)},
-    "location": {"India": (52, -0.02), "USA": (20, 0.04), "Belgium": (10, 0.01), "Israel": (9, 0.01), "Hong Kong": (9, 0.02)},
-}  # fmt: skip
+_GRADES = "Excellent, Very Good, Good, Fair"
+# Each field's levels, their shares of the stones, and their effects on log price.
+_FIELDS: dict[str, tuple[str, list[float], list[float]]] = {
+    "colour": (
+        "D, E, F, G, H, I, J, K, L, M",
+        [12, 14, 15, 16, 14, 11, 8, 5, 3, 2],
+        [0.28, 0.17, 0.11, 0.03, -0.06, -0.2, -0.35, -0.52, -0.66, -0.8],
+    ),
+    "clarity": (
+        "FL, IF, VVS1, VVS2, VS1, VS2, SI1, SI2, I1",
+        [1, 4, 10, 12, 17, 18, 19, 14, 5],
+        [0.42, 0.3, 0.2, 0.13, 0.06, 0, -0.13, -0.3, -0.62],
+    ),
+    "cut": (_GRADES, [62, 29, 8, 1], [0, -0.055, -0.132, -0.242]),
+    "shape": (
+        "Round, Oval, Pear, Cushion, Emerald, Princess, Radiant, Marquise, Heart, Asscher",
+        [58, 10, 7, 7, 6, 5, 3, 2, 1.5, 0.5],
+        [0, -0.12, -0.17, -0.3, -0.27, -0.32, -0.28, -0.15, -0.2, -0.29],
+    ),
+    "polish": (_GRADES, [62, 29, 8, 1], [0, -0.025, -0.06, -0.11]),
+    "symmetry": (_GRADES, [62, 29, 8, 1], [0, -0.025, -0.06, -0.11]),
+    "fluorescence": ("None, Faint, Medium, Strong, Very Strong", [66, 17, 10, 6, 1], [0, -0.04, -0.09, -0.16, -0.21]),
+    "location": ("India, USA, Belgium, Israel, Hong Kong", [52, 20, 10, 9, 9], [-0.02, 0.04, 0.01, 0.01, 0.02]),
+}
 _NOISE, _REPRICING, _MARKET_STEP, _CLASS_STEP = 0.07, 0.005, 0.006, 0.002
 
 
@@ -85,8 +97,8 @@ def _new_stones(classes: np.ndarray, random: np.random.Generator) -> dict[str, n
         np.floor(100 * low * (high / low) ** random.beta(0.55, 1.7, len(classes)) + 1e-9) / 100, high - 0.01
     )
     stones, effects = {"carat": carat}, {}
-    for name, levels in _LEVELS.items():
-        shares, sizes = np.array(list(levels.values())).T
+    for name, (_, *numbers) in _FIELDS.items():
+        shares, sizes = np.array(numbers)
         stones[name] = random.choice(len(shares), len(classes), p=shares / shares.sum())
         effects[name] = sizes[stones[name]]
     fancy = stones["shape"] > 0
@@ -98,12 +110,16 @@ def _new_stones(classes: np.ndarray, random: np.random.Generator) -> dict[str, n
         + grades * (reach - 1)
         + 0.8 * effects["colour"] * effects["clarity"]
         + 1.2 * effects["fluorescence"] * effects["colour"]
-        + 0.1 * (carat % 1 >= 0.5) + 0.12 * ((carat >= 0.7) & (carat < 1)) + 0.1 * ((carat >= 0.9) & (carat < 1))
-    )  # fmt: skip
+        + 0.1 * (carat % 1 >= 0.5)
+        + 0.12 * ((carat >= 0.7) & (carat < 1))
+        + 0.1 * ((carat >= 0.9) & (carat < 1))
+    )
     return stones | {"worth": np.exp(log_worth + random.normal(0, _NOISE, len(classes)))}
 
 
 def _as_listing(stock: dict[str, np.ndarray], prices: Floats) -> pd.DataFrame:
-    grades = {name: pd.Categorical.from_codes(stock[name], list(levels)) for name, levels in _LEVELS.items()}
+    grades = {
+        name: pd.Categorical.from_codes(stock[name], levels.split(", ")) for name, (levels, _, _) in _FIELDS.items()
+    }
     ids = "S" + pd.Series(stock["id"]).astype("str").str.zfill(9)
     return pd.DataFrame({"id": ids, "carat": stock["carat"], **grades, "price": prices.round(2)})

@@ -45,7 +45,7 @@ def connected() -> Iterator[Any]:
         yield mlflow
     finally:
         if not chosen:
-            mlflow.set_tracking_uri(None)
+            mlflow.set_tracking_uri(None)  # type: ignore[arg-type]
             if variable is None:
                 os.environ.pop("MLFLOW_TRACKING_URI", None)
 
@@ -56,7 +56,7 @@ def is_address(text: str) -> bool:
 
 @contextmanager
 def download_baseline(address: str) -> Iterator[tuple[Path, str]]:
-    """Yield a temporary copy of the folder, and an address that will always mean this baseline, as `latest` will not."""
+    """Yield a temporary copy of the folder, and an address that will always mean it, as `latest` will not."""
     full = f"{address.rstrip('/')}/{MODEL_NAME}" if re.fullmatch(r"runs:/[^/]+/?", address) else address
     with tempfile.TemporaryDirectory() as scratch:
         try:

@@ -24,9 +24,9 @@ _LEAST_GAP = 0.01
 def comparables(
     baseline: Baseline | str | os.PathLike[str], items: Items, *, count: int = 5, **reading: Any
 ) -> pd.DataFrame:
-    """For each item that can be valued, numbered from 1 in `item`, the `count` nearest in the baseline, with their asking prices then.
+    """For each `item` that can be valued, numbered from 1, the `count` nearest in the baseline, at their prices then.
 
-    `distance` adds up, field by field, about how much of the log price their differences are worth. 0 is the same in every field.
+    `distance` adds up, field by field, about how much of the log price their differences are worth.
     """
     check_at_least("--comparables", count, 1)
     frozen = load(baseline)

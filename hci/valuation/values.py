@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -18,7 +18,7 @@ from hci.intake.options import Input, ReadOptions
 from hci.ratio.measuring import BASE
 from hci.ratio.scoring import score
 
-Items = Input | Mapping[str, Any]
+Items: TypeAlias = Input | Mapping[str, Any]
 """A file, a DataFrame, or one item's fields."""
 ADDED = ("value", "lower", "upper", "reason")
 
@@ -34,8 +34,9 @@ def value(
 ) -> pd.DataFrame:
     """The items' rows in order, with `value`, `lower`, `upper` and `reason` added.
 
-    Values are at the baseline's date, or moved by each class's level in the snapshot `at`. An item that cannot be valued
-    has NaN and a `reason`. `attrs["notes"]` and `attrs["warnings"]` hold remarks. The other keywords are those of `hci.read`.
+    Values are at the baseline's date, or moved by each class's level in the snapshot `at`. An item that cannot be
+    valued has NaN and a `reason`. `attrs["notes"]` and `attrs["warnings"]` hold remarks.
+    The other keywords are those of `hci.read`.
     """
     check_level(level)
     frozen = load(baseline)
@@ -44,7 +45,7 @@ def value(
     spans = np.exp([np.interp([tail, 1 - tail], QUANTILE_GRID, ratios) for ratios in frozen.reference["quantiles"]])
     factors, when, warnings = np.ones(len(spans)), frozen.manifest["label"], list(table.warnings)
     if at is not None:
-        moved = score(frozen, locate_one(at), interval="normal", jobs=jobs, **reading)  # type: ignore[arg-type]
+        moved = score(frozen, locate_one(at), interval="normal", jobs=jobs, **reading)
         when, status = moved.rows.loc[0, ["period", "status"]]
         if moved.tables["classes"].empty:
             raise InputError(f"{when}: has no index to move values by ({status}). Give a fuller snapshot for --at.")

@@ -101,7 +101,10 @@ def test_the_order_of_rows_and_the_cores_do_not_change_the_baseline(model):
 def test_fresh_processes_agree_whatever_the_hash_seed_and_jobs():
     stones(rows=1500).to_csv("a.csv", index=False)
     stones(1, rows=1500).to_csv("b.csv", index=False)
-    program = "import hci, sys; b = hci.train('a.csv', jobs={0}); print(b.id, hci.score(b, 'b.csv', by='shape', jobs={0}).to_frame().to_csv())"
+    program = (
+        "import hci, sys; b = hci.train('a.csv', jobs={0}); "
+        "print(b.id, hci.score(b, 'b.csv', by='shape', jobs={0}).to_frame().to_csv())"
+    )
     outputs = [
         subprocess.run(
             [sys.executable, "-c", program.format(n)],

@@ -68,7 +68,10 @@ def test_an_input_is_never_the_output(cli, files):
 
 
 def test_help_imports_nothing_heavy():
-    program = "import sys; sys.modules.update(dict.fromkeys(['numpy', 'pandas', 'pydantic'])); import hci.cli; hci.cli.main(['--help'])"
+    program = (
+        "import sys; sys.modules.update(dict.fromkeys(['numpy', 'pandas', 'pydantic'])); import hci.cli; "
+        "hci.cli.main(['--help'])"
+    )
     assert (
         "repeat-sales"
         in subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True).stdout

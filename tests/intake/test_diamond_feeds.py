@@ -23,7 +23,8 @@ def feed(columns, **options):
     [
         (
             "id",
-            "Stock #|Stock No.|Stock Number|VendorStockNumber|StockName|StockRef|Stone ID|Packet No|Lot #|Item ID #|Diamond ID|SKU",
+            "Stock #|Stock No.|Stock Number|VendorStockNumber|StockName|StockRef|"
+            "Stone ID|Packet No|Lot #|Item ID #|Diamond ID|SKU",
             "007",
         ),
         ("carat", "Weight|Size|Carats|Carat Weight|Cts|Ct|Crt|Wt|Weight (ct)", 1.5),
@@ -52,18 +53,52 @@ def test_the_trades_headers(field, headers, cell):
 @pytest.mark.parametrize(
     ("field", "spellings"),
     [
-        ("shape", {"Round": "RD|BR|B|RB|RBC|round brilliant", "Princess": "PR|PRIN|PC|Princess Cut", "Cushion": "CU|CUS|C|CB|CMB|Square Cushion Modified Brilliant",
-                   "Asscher": "AS|AC|SQ. EMERALD", "Emerald": "EM|EC|E", "Oval": "OV|O|OB", "Pear": "PS|P", "Heart": "HS|H", "Kite": "Kite"}),
-        ("polish", {"Super Ideal": "Signature-Ideal|Astor", "Ideal": "ID|I", "Excellent": "EX|X|EX+", "Very Good": "VG|VG+|very_good", "Good": "G|GD",
-                    "Fair": "F|FR", "Poor": "P|PR", "Good to Very Good": "G-VG", "Fair to Good": "FG", "Ungraded": "|-|N/A"}),
-        ("fluorescence", {"None": "N|NN|NON|None|NEG|NG", "Faint": "F|FNT|SL|SLT|VSL|FNT BL|VSLB|SLY", "Medium": "M|MD|MED|MB|Medium Yellow",
-                          "Strong": "S|ST|STG|SB|Strong (Blue)", "Very Strong": "VS|VST|VSTB|Very Strong Blue", "Ungraded": ""}),
+        (
+            "shape",
+            {
+                "Round": "RD|BR|B|RB|RBC|round brilliant",
+                "Princess": "PR|PRIN|PC|Princess Cut",
+                "Cushion": "CU|CUS|C|CB|CMB|Square Cushion Modified Brilliant",
+                "Asscher": "AS|AC|SQ. EMERALD",
+                "Emerald": "EM|EC|E",
+                "Oval": "OV|O|OB",
+                "Pear": "PS|P",
+                "Heart": "HS|H",
+                "Kite": "Kite",
+            },
+        ),
+        (
+            "polish",
+            {
+                "Super Ideal": "Signature-Ideal|Astor",
+                "Ideal": "ID|I",
+                "Excellent": "EX|X|EX+",
+                "Very Good": "VG|VG+|very_good",
+                "Good": "G|GD",
+                "Fair": "F|FR",
+                "Poor": "P|PR",
+                "Good to Very Good": "G-VG",
+                "Fair to Good": "FG",
+                "Ungraded": "|-|N/A",
+            },
+        ),
+        (
+            "fluorescence",
+            {
+                "None": "N|NN|NON|None|NEG|NG",
+                "Faint": "F|FNT|SL|SLT|VSL|FNT BL|VSLB|SLY",
+                "Medium": "M|MD|MED|MB|Medium Yellow",
+                "Strong": "S|ST|STG|SB|Strong (Blue)",
+                "Very Strong": "VS|VST|VSTB|Very Strong Blue",
+                "Ungraded": "",
+            },
+        ),
         ("colour", {"G": "G+|g", "D": "D -", "O-P": "O-P|O", "Q-R": "QR", "Y-Z": "Y - Z", "J": "I-J"}),
         ("clarity", {"VS2": "VS2 +|vs 2", "SI3": "SI3", "I1": "P1"}),
         ("lab", {"AGS": "AGSL", "EGL USA": "EGLU|EGLUSA", "EGL Israel": "EGL ISRAEL", "Uncertified": "NO CERT|None"}),
         ("location", {"USA": "US|U.S.A.", "India": "IN|INDIA"}),
     ],
-)  # fmt: skip
+)
 def test_the_trades_values(field, spellings):
     cells, levels = zip(
         *((cell, level) for level, joined in spellings.items() for cell in joined.split("|")), strict=True

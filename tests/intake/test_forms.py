@@ -121,7 +121,7 @@ def test_a_code_page_is_worked_out(encoding, names):
 
 
 def test_one_stray_byte_does_not_split_a_name():
-    Path("a.csv").write_bytes("artist,price\n".encode() + "Artist é,1\n".encode() * 9 + "Artist é,2\n".encode("cp1252"))
+    Path("a.csv").write_bytes(b"artist,price\n" + "Artist é,1\n".encode() * 9 + "Artist é,2\n".encode("cp1252"))
     table = hci.read("a.csv")
     assert set(table.rows["artist"]) == {"Artist é"}
     assert "not UTF-8" in table.warnings[0]

@@ -1,3 +1,4 @@
+import gc
 import os
 import socket
 import subprocess
@@ -9,6 +10,8 @@ import pandas as pd
 import pytest
 
 import hci
+from hci.intake.cells import Column
+from hci.intake.table import CleanTable
 from hci.ratio import backfill
 from tests.stones import baseline, stones
 
@@ -130,3 +133,17 @@ def test_a_scheduler_that_is_not_there_is_explained(monkeypatch):
         ours.bind(("127.0.0.1", 0))  # held, and not listening
         with pytest.raises(hci.InputError, match="cannot connect"):
             hci.score(baseline(), stones(), scheduler=f"tcp://127.0.0.1:{ours.getsockname()[1]}")
+
+
+def test_a_scored_snapshot_is_freed_without_waiting_for_the_garbage_collector():
+    weeks, frozen = write_weeks(3), baseline()
+    hci.score(frozen, weeks)
+    gc.collect()
+    gc.disable()
+    try:
+        before = {id(item) for item in gc.get_objects()}
+        hci.score(frozen, weeks, jobs=1)
+        left = [item for item in gc.get_objects() if type(item) in (Column, CleanTable) and id(item) not in before]
+    finally:
+        gc.enable()
+    assert left == []
