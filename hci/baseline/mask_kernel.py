@@ -178,7 +178,7 @@ def _sum_leaves(places: NDArray[np.uint32], masks: NDArray[np.uint64], leaves: N
             total = 0
             for tree in range(_BLOCK):
                 mask = own[a, tree] & own[b, tree] & own[c, tree] & own[d, tree] & rest[tree]
-                leaf = trailing_zeros(mask)  # type: ignore[call-arg]
+                leaf: int = trailing_zeros(mask)  # type: ignore[call-arg]
                 total += values[np.uint64(tree * MAX_LEAVES) + np.uint64(leaf)]
             totals[row] += total
     return totals

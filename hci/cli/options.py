@@ -83,15 +83,27 @@ def _refuse_overwriting_input(given: dict[str, Any]) -> None:
             )
 
 
+def _everywhere(
+    no_track: Annotated[bool, Option("--no-track", hidden=True)] = False,
+    seed: Annotated[int, Option(hidden=True)] = 0,
+    jobs: Annotated[int | None, Option(hidden=True)] = None,
+) -> None:
+    """A script may pass these to every command that reads files. Where they have no use, they change nothing."""
+
+
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:
     """Show Typer each field of a dataclass parameter as an option, and hand the command the dataclass."""
     own = inspect.signature(command).parameters
     groups: dict[str, Any] = {name: p.annotation for name, p in own.items() if is_dataclass(p.annotation)}
     members = {name: inspect.signature(group).parameters for name, group in groups.items()}
     flat = [p for name, p in own.items() if name not in groups] + [p for ps in members.values() for p in ps.values()]
+    idle = [p for p in inspect.signature(_everywhere).parameters.values() if p.name not in {own.name for own in flat}]
+    flat += idle
 
     @wraps(command)
     def run(**given: Any) -> None:
+        for parameter in idle:
+            del given[parameter.name]
         _refuse_overwriting_input(given)
         built = {name: group(**{key: given.pop(key) for key in members[name]}) for name, group in groups.items()}
         command(**given, **built)
