@@ -1,5 +1,6 @@
 """Logging trainings, indices and studies to MLflow."""
 
+import io
 import json
 import math
 import os
@@ -7,7 +8,7 @@ import re
 import tempfile
 import time
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stderr
 from copy import copy
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -57,7 +58,7 @@ def track_baseline(baseline: "Baseline", name: str | None = None) -> str:
         run.metrics({f"importance/{field}": [rise] for field, rise in baseline.importance.items()})
         run.tables({"errors": baseline.errors, "importance": baseline.importance.rename_axis("field").reset_index()})
         run.client.log_figure(run.id, diagnostic_plot(baseline), "diagnostics.png")
-        with tempfile.TemporaryDirectory() as scratch:
+        with tempfile.TemporaryDirectory() as scratch, redirect_stderr(io.StringIO()):  # the registry chatters
             logged = run.mlflow.pyfunc.log_model(
                 name=MODEL_NAME,
                 loader_module="hci.valuation.served",

@@ -28,7 +28,7 @@ def serve(port: int, announce: Callable[[str], None]) -> None:
     set_defaults()
     os.environ.setdefault("MLFLOW_SERVER_ENABLE_JOB_EXECUTION", "false")
     os.environ["MLFLOW_BACKEND_STORE_URI"] = store  # not an argument, which would show its password to other users
-    announce(f"MLflow's UI is starting at http://{HOST}:{port}. Open the experiment 'hci'. Ctrl+C stops it.")
+    announce(f"MLflow's UI is starting at http://{HOST}:{port}. See Experiments, hci, Training runs. Ctrl+C stops it.")
     command = [sys.executable, "-m", "mlflow", "ui", "--host", HOST, "--port", str(port), "--workers", "1"]
     with subprocess.Popen(command, stdout=sys.stderr) as server:
         signal.signal(signal.SIGTERM, signal.default_int_handler)

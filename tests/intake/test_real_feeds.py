@@ -39,17 +39,20 @@ def test_blue_nile_overnight(real_data):
     assert row["upper"] - row["lower"] < 2.4
 
 
-@pytest.mark.parametrize(
-    ("earlier", "later", "options", "matched"),
-    [
-        ("bluenile_2017-09-26", "bluenile_2017-10-29", {}, 989),
-        ("gn_2014-06-09", "gn_2014-07-02", {"price_is": "per-unit"}, 998),
-    ],
-)
-def test_the_interval_holds_the_matched_stones_value(real_data, earlier, later, options, matched):
-    frozen = hci.train(real_data / f"diamonds/{earlier}.csv", **options)
-    row = first(hci.score(frozen, real_data / f"diamonds/{later}.csv"))
-    assert row["lower"] < matched < row["upper"]
+def test_gns_interval_holds_the_matched_stones_value(real_data):
+    frozen = hci.train(real_data / "diamonds/gn_2014-06-09.csv", price_is="per-unit")
+    row = first(hci.score(frozen, real_data / "diamonds/gn_2014-07-02.csv"))
+    assert row["lower"] < 998 < row["upper"]
+
+
+def test_blue_nile_2017_marked_down_the_dear_stones_that_stayed_and_not_the_rest(real_data):
+    files = [real_data / f"diamonds/bluenile_2017-{day}.csv" for day in ("09-26", "10-29")]
+    before, after = (hci.read(file).rows for file in files)
+    stayed = before[before["id"].isin(after["id"])], after[after["id"].isin(before["id"])]
+    then, now, whole = (first(hci.score(frozen, rows)) for frozen in [hci.train(files[0])] for rows in (*stayed, after))
+    assert 1000 * now["index"] / then["index"] == pytest.approx(989, abs=2.5)
+    assert then["lower"] > 1000
+    assert whole["lower"] < hci.sets(files, without=["cut"]).rows["index"][1] < whole["upper"]
 
 
 def test_seattle_from_a_market_file_alone(real_data):
