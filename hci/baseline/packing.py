@@ -51,6 +51,8 @@ def pack(
         if model.trees
         for field in fields(Trees)
     }
+    # A category of thousands of artists makes these tables large, so they are stored as bits.
+    trees |= {name: np.packbits(table, axis=1) for name, table in trees.items() if name.endswith("level_sets")}
     # What scoring reads is stored as it is, for speed. The items are read only for sub-indices and comparables.
     files = {
         TREES: _archive(trees),
@@ -88,6 +90,7 @@ def unpack_models(manifest: Mapping[str, Any], content: bytes, encoder: Encoder)
     for number, linear in enumerate(manifest["linear"]):
         trees = None
         if f"{number}.roots" in arrays:
+            arrays[f"{number}.level_sets"] = np.unpackbits(arrays[f"{number}.level_sets"], axis=1).view(bool)
             trees = Trees(
                 **{name: np.ascontiguousarray(arrays[f"{number}.{name}"], kind) for name, kind in _TREE_TYPES.items()}
             )

@@ -23,7 +23,7 @@ from hci.markets.market import load_market
 
 WARN_UNSEEN, REFUSE_UNSEEN = 0.02, 0.5
 _SIZE_MARGIN = 1.5
-_UNSEEN = "that the baseline never saw"
+_UNSEEN = "the baseline never saw"
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,11 +88,11 @@ def read_for(
 def within_reach(baseline: Baseline, table: CleanTable) -> CleanTable:
     """Leave out the rows whose price the model could only guess at."""
     for name in (feature.name for feature in baseline.encoder.features):
-        table = table.leave_out(baseline.encoder.unseen(name, table.rows), f"with a {name} {_UNSEEN}", name)
+        table = table.leave_out(baseline.encoder.unseen(name, table.rows), f"whose {name} {_UNSEEN}", name)
     if unit := baseline.market.unit:
         (low, high), sizes = baseline.manifest["unit_range"], table.rows[unit].to_numpy()
         beyond = (sizes < low / _SIZE_MARGIN) | (sizes > high * _SIZE_MARGIN)
-        table = table.leave_out(beyond, f"with a {unit} far outside the baseline's {low:g} to {high:g}", unit)
+        table = table.leave_out(beyond, f"with {unit} far outside the baseline's {low:g} to {high:g}", unit)
     return table
 
 
@@ -113,7 +113,7 @@ def price_snapshot(baseline: Baseline, table: CleanTable, jobs: int | None) -> P
     scheme, field = baseline.scheme, baseline.market.classes.field
     if scheme.empty_bands and scheme.edges is not None:  # prices jump at an edge, by an amount that was never seen
         unknown = np.isin(np.searchsorted(scheme.edges, known.rows[field], side="right"), scheme.empty_bands)
-        known = known.leave_out(unknown, f"in a {field} class {_UNSEEN}", field)
+        known = known.leave_out(unknown, f"whose class of {field} {_UNSEEN}", field)
     lost = offered - len(known.rows)
     if lost > WARN_UNSEEN * offered:
         earlier = set(table.rejected["reason"])

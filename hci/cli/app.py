@@ -34,4 +34,15 @@ def build_app() -> typer.Typer:
     )
     for commands in (demo, files, baselines, regression, artists, publishing):
         commands.register(app)
+    _describe_in_full(app)
     return app
+
+
+def _describe_in_full(app: typer.Typer) -> None:
+    """Typer would cut each command's summary short."""
+    for command in app.registered_commands:
+        command.short_help = (command.callback.__doc__ or "").partition("\n")[0]
+    for group in app.registered_groups:
+        if group.typer_instance:
+            group.short_help = group.typer_instance.info.help
+            _describe_in_full(group.typer_instance)

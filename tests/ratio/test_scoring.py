@@ -144,7 +144,7 @@ def test_levels_that_the_baseline_never_saw(share, outcome):
     rows = stones().astype({"shape": str})
     rows.loc[: share * len(rows) - 1, "shape"] = "Kite"
     if outcome == "refused":
-        with pytest.raises(hci.InputError, match="60.0%.*shape that the baseline never saw: 'Kite'"):
+        with pytest.raises(hci.InputError, match="60.0%.*shape the baseline never saw: 'Kite'"):
             hci.score(baseline(), rows)
         return
     series = hci.score(baseline(), rows)

@@ -57,8 +57,8 @@ def test_rows_that_cannot_be_valued_keep_their_place_and_say_why():
     assert valued["reason"].str[:18].tolist() == [
         "carat is no number",
         "",
-        "a shape that the b",
-        "a carat far outsid",
+        "shape the baseline",
+        "carat far outside ",
         "fancy colour (Fanc",
     ]
     assert set(valued["value (given)"]) == {"mine"}
