@@ -152,4 +152,4 @@ def register(app: typer.Typer) -> None:
     group.command("list")(list_series)
     for command in (show, log, verify, link, rebase, resample, smooth, combine):
         group.command()(command)
-    app.add_typer(group, name="series", help="The published series in the ledger, and what is done to any series.")
+    app.add_typer(group, name="series", help="The ledger, and operations on any series.")

@@ -4,7 +4,6 @@ import datetime
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -14,6 +13,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from hci.intake.spelling import is_empty, tidy
+from hci.parallel import once
 
 _SAMPLE_CELLS = 300
 
@@ -60,7 +60,7 @@ class Column:
     def is_text(self) -> bool:
         return bool(pa.types.is_string(self.array.type) or pa.types.is_large_string(self.array.type))
 
-    @cached_property
+    @once
     def _encoded(self) -> tuple[NDArray[np.int32], pa.Array]:
         array = self.array
         if pa.types.is_float32(array.type):  # 0.53 must not become 0.5299999713897705
@@ -76,16 +76,16 @@ class Column:
     def codes(self) -> NDArray[np.int32]:
         return self._encoded[0]
 
-    @cached_property
+    @once
     def values(self) -> list[str]:
         """The distinct cells, tidied. The last is the empty one."""
         return [*(tidy(cell_text(value)) for value in self._encoded[1].to_pylist()), ""]
 
-    @cached_property
+    @once
     def counts(self) -> NDArray[np.int64]:
         return np.bincount(self.codes, minlength=len(self._encoded[1]) + 1)
 
-    @cached_property
+    @once
     def sample(self) -> list[str]:
         """Filled cells from all along the column; none only if the whole column is empty."""
         if not len(self):
@@ -110,7 +110,7 @@ class Column:
     def values_by_row(self) -> list[str]:
         return [self.values[code] for code in self.codes]
 
-    @cached_property
+    @once
     def text(self) -> pa.ChunkedArray:
         """Every cell, tidied, without a pass through Python where nearly all differ, as ids do."""
         if pa.types.is_integer(self.array.type):

@@ -49,7 +49,9 @@ class Cleaning:
         self.sheet, self.market, self.options, self.demands = sheet, market, options, demands
         usual = {name: header for name, header in demands.headers.items() if matching.find(sheet.headers, [header])}
         self.chosen = matching.chosen_columns(sheet.name, sheet.headers, market, {**usual, **options.columns})
-        wanted = matching.find(sheet.headers, matching.all_spellings(market), loosely=True)
+        wanted = matching.find(
+            sheet.headers, matching.all_spellings(market, set(options.without) - {"price"}), loosely=True
+        )
         self.cells = sheet.load(sorted({*wanted, *self.chosen.values()}))
         if not len(self.cells.lines):
             raise InputError(f"{sheet.name}: has headers but no rows of data below them. Export it again.")

@@ -25,11 +25,11 @@ def spellings(market: Market, name: str) -> list[str]:
     return [*(market.fields[name].headers if name in market.fields else getattr(market, name)), name]
 
 
-def all_spellings(market: Market) -> list[str]:
+def all_spellings(market: Market, ignored: Iterable[str] = ()) -> list[str]:
     """Every header that the reader may need."""
     price = market.price
     return [
-        *(spelling for name in market.names for spelling in spellings(market, name)),
+        *(spelling for name in set(market.names).difference(ignored) for spelling in spellings(market, name)),
         *(*price.reduced, *price.list_price, *price.discount),
         *(header for rule in market.exclude for header in rule.headers),
     ]

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 EMPTY = frozenset({"", "na", "nan", "nat", "null", "notavailable", "notapplicable", "notspecified"})
 _SPREADSHEET_ERROR = re.compile(r"#(VALUE!|REF!|DIV/0!|NAME\?|NUM!|NULL!)")
@@ -29,6 +30,7 @@ def _fold(text: str) -> str:
     return re.sub("[\u0300-\u036f]", "", letters).strip()
 
 
+@lru_cache(maxsize=1)  # a cell is asked for its key by several tests in a row
 def key(text: str) -> str:
     """Stored baselines find their levels and folds by this key, so it must never change.
 

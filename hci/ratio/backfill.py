@@ -1,9 +1,11 @@
 """Measuring many snapshots, one at a time on each core or worker, so that memory does not grow with their number."""
 
+import copy
 import uuid
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import pyarrow as pa
@@ -27,10 +29,6 @@ class Job:
     measurer: Measurer
     options: ReadOptions
     jobs: int | None
-    token: str = field(default_factory=lambda: uuid.uuid4().hex)
-
-    def __dask_tokenize__(self) -> str:
-        return self.token
 
 
 def measure_snapshot(job: Job, position: int, found: Located, period: str) -> tuple[int, Measurement]:
@@ -62,9 +60,9 @@ def measure_all(
     from joblib import Parallel, delayed
 
     job = Job(measurer, options, 1 if scheduler else cores // side_by_side)
-    with _workers(scheduler, side_by_side) as settings:
+    with _workers(scheduler, side_by_side, job) as (settings, shared):
         run: Callable[..., Any] = Parallel(return_as="generator_unordered", batch_size=1, **settings)
-        yield from run(delayed(measure_snapshot)(job, *task) for task in tasks)
+        yield from run(delayed(measure_snapshot)(shared, *task) for task in tasks)
 
 
 def _size(found: Located) -> int:
@@ -74,9 +72,10 @@ def _size(found: Located) -> int:
 
 
 @contextmanager
-def _workers(scheduler: str | None, threads: int) -> Iterator[dict[str, Any]]:
+def _workers(scheduler: str | None, threads: int, job: Job) -> Iterator[tuple[dict[str, Any], Any]]:
+    """Yield joblib's settings, and the job as the workers are to be handed it."""
     if scheduler is None:
-        yield {"backend": "threading", "n_jobs": threads}
+        yield {"backend": "threading", "n_jobs": threads}, job
         return
     try:
         from distributed import Client
@@ -101,8 +100,11 @@ def _workers(scheduler: str | None, threads: int) -> Iterator[dict[str, Any]]:
             raise InputError(
                 f"--scheduler {scheduler}: a worker has hci {others.pop()}, not {_version()}. Install the same on all."
             )
+        # The baseline travels once to each worker. As a task's result, unlike scattered data, it outlives them all.
+        with warnings.catch_warnings(action="ignore", category=UserWarning):
+            shared = client.submit(copy.copy, job, key=f"baseline-{uuid.uuid4().hex}")
         with parallel_config(backend="dask", client=client):
-            yield {"n_jobs": -1, "pre_dispatch": "all"}
+            yield {"n_jobs": -1, "pre_dispatch": "all"}, shared
 
 
 def _version() -> str:
