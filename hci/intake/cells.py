@@ -90,11 +90,13 @@ class Column:
         """Filled cells from all along the column; none only if the whole column is empty."""
         if not len(self):
             return []
-        spread = np.arange(0, len(self), -(-len(self) // _SAMPLE_CELLS))
+        step = -(-len(self) // _SAMPLE_CELLS)
         if pa.types.is_dictionary(self.array.type):
-            cells = [self.values[code] for code in self.codes[spread]]
+            cells = [self.values[code] for code in self.codes[::step]]
         else:
-            cells = self.take(spread).values_by_row()
+            # Arrow's own `take` would first join the chunks, which copies the whole column.
+            picked = [chunk.take(np.arange(0, len(chunk), step)) for chunk in self.array.chunks if len(chunk)]
+            cells = Column(pa.chunked_array(picked)).values_by_row()
         blank = {cell for cell in set(cells) if is_empty(cell)}
         filled = [cell for cell in cells if cell not in blank]
         return filled or [value for value, n in zip(self.values, self.counts, strict=True) if n and not is_empty(value)]

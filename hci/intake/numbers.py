@@ -106,7 +106,11 @@ def _plain_numbers(column: Column) -> NDArray[np.float64] | None:
 
 def _finite(array: pa.ChunkedArray) -> NDArray[np.float64]:
     values = array.to_numpy()
-    return np.where(np.isfinite(values), values, np.nan)
+    return (
+        np.where(infinite, np.nan, values)
+        if (infinite := np.isinf(values)).any()
+        else np.require(values, requirements="W")
+    )
 
 
 def _value(parts: re.Match[str] | None, preferred: str) -> float:
