@@ -106,8 +106,8 @@ def summarise(seeds: range, recipes: dict[str, Recipe], estimates: Callable[...,
 
 def main() -> None:
     parser = reporting.parser(__doc__)
-    parser.add_argument("--draws", type=int, default=40, help="for the comparison of methods")
-    parser.add_argument("--coverage-draws", type=int, default=300)
+    parser.add_argument("--draws", type=int, default=30, help="for the comparison of methods")
+    parser.add_argument("--coverage-draws", type=int, default=200)
     options = parser.parse_args()
     plans = {
         "Methods": (range(options.draws), RECIPES, every_method),

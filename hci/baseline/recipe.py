@@ -17,11 +17,11 @@ class Boosting(Settings):
     learning_rate: float = Field(default=0.07, gt=0, le=1)
     leaves: int = Field(default=64, ge=2, le=64)
     max_rounds: int = Field(default=1500, ge=1, le=20_000)
-    patience: int = Field(default=60, ge=1)
-    min_leaf_rows: int = Field(default=15, ge=1)
+    patience: int = Field(default=100, ge=1)
+    min_leaf_rows: int = Field(default=10, ge=1)
     input_share: float = Field(default=0.65, gt=0, le=1)
-    l2: float = Field(default=6.0, ge=0)
-    smoothing: float = Field(default=25.0, ge=0)
+    l2: float = Field(default=1.5, ge=0)
+    smoothing: float = Field(default=10.0, ge=0)
     bins: int = Field(default=511, ge=2, le=4095)
 
 
