@@ -61,7 +61,7 @@ def merge_thin(counts: Sequence[int], least: int) -> list[list[int]]:
     return [pending + groups[0], *groups[1:]] if groups else [pending]
 
 
-def draw_classes(encoder: Encoder, inputs: Coded, expected: Floats, least: int) -> ClassScheme:
+def draw_classes(encoder: Encoder, inputs: Coded, expected: Floats, prices: Floats, least: int) -> ClassScheme:
     """The scheme with equal weights, which stand until typing errors are known and the real ones can be set."""
     rule = encoder.market.classes
     position = encoder.position(rule.field)
@@ -75,7 +75,7 @@ def draw_classes(encoder: Encoder, inputs: Coded, expected: Floats, least: int) 
     counts = np.bincount(bands, minlength=len(names) if edges is None else len(edges) + 1)
     order = np.arange(len(counts))
     if feature and feature.kind == "category":  # a category's neighbours are those nearest in price
-        order = np.argsort(pd.Series(expected).groupby(bands).mean().reindex(order).fillna(0).to_numpy(), kind="stable")
+        order = np.argsort(pd.Series(prices).groupby(bands).median().reindex(order).fillna(0).to_numpy(), kind="stable")
     groups = [order[group] for group in merge_thin(counts[order].tolist(), least)]
     class_of_band = np.zeros(len(counts), int)
     for number, group in enumerate(groups):

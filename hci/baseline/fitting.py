@@ -56,7 +56,7 @@ def fit_baseline(
     predicted = fitted.held_out[last] if recipe.cross_fitted else predict_by_fold(fitted.models, inputs, hashes, jobs)
     prices = rows["price"].to_numpy()
     expected = np.exp(predicted) * (rows[market.unit].to_numpy() if market.unit else 1)
-    scheme = draw_classes(encoder, inputs, expected, recipe.min_class_rows)
+    scheme = draw_classes(encoder, inputs, expected, prices, recipe.min_class_rows)
     classes = scheme.classes(scheme.bands(inputs, expected))
     ratios = prices / expected
     kept = ~outlying(np.log(ratios), classes) if recipe.calibrated else np.ones(len(rows), bool)

@@ -109,11 +109,15 @@ def _code_page(evidence: bytes) -> str:
 
     # The wrong page puts signs such as ³ and £ in the middle of words.
     oddities = {page: len(_SIGN_IN_WORD.findall(evidence.decode(page, "replace"))) for page in _CODE_PAGES[:2]}
-    pages = _CODE_PAGES[oddities["cp1252"] > oddities["cp1250"] :]
-    matches = from_bytes(evidence, cp_isolation=pages)
+    mostly_latin = len(re.findall(rb"[A-Za-z]", evidence)) > len(re.findall(rb"[\x80-\xff]", evidence))
+    if mostly_latin and oddities["cp1250"] < oddities["cp1252"] / 2:
+        return "cp1250"
+    matches = from_bytes(evidence, cp_isolation=_CODE_PAGES)
     best = matches.best()
     if best is None:
-        return pages[0]
+        return _CODE_PAGES[0]
     # On a few letters many pages tie, so the commonest wins.
     tied = [m for m in matches if m.chaos <= best.chaos + 0.01 and m.coherence >= best.coherence - 0.1]
-    return pages[0] if any(pages[0] in match.could_be_from_charset for match in tied) else str(best.encoding)
+    return (
+        _CODE_PAGES[0] if any(_CODE_PAGES[0] in match.could_be_from_charset for match in tied) else str(best.encoding)
+    )

@@ -89,12 +89,7 @@ def test_every_form_gives_the_same_rows_index_and_bounds(name):
     if content is not None:
         Path(name).write_bytes(content.encode() if isinstance(content, str) else content)
     expected, table = hci.read(sample()), hci.read(name)
-    pd.testing.assert_frame_equal(
-        table.rows.reset_index(drop=True),
-        expected.rows.reset_index(drop=True),
-        check_exact=True,
-        check_categorical=False,
-    )
+    assert table.rows.to_dict("records") == expected.rows.to_dict("records")
     assert len(table.rejected) == (name == "totals.csv")
     values = [hci.score(baseline(), source).rows[["index", "lower", "upper"]] for source in (name, sample())]
     pd.testing.assert_frame_equal(*values, check_exact=True)

@@ -61,7 +61,7 @@ def test_seattle_from_a_market_file_alone(real_data):
     index = hci.score(frozen, path, period="month", interval="normal").rows.set_index("period")["index"]
     repeats = hci.repeat_sales(path, market=ROOT / "models/homes.toml", period="month").rows["index"]
     assert len(index) == 84
-    assert index[:12].mean() == pytest.approx(1000, abs=5)
+    assert first(hci.score(frozen, path, period="year", interval="normal"))["index"] == pytest.approx(1000)
     assert np.corrcoef(index, repeats)[0, 1] > 0.97
 
 

@@ -65,7 +65,11 @@ def test_a_window_of_sales_prices_the_next_year_under_each_kind_of_class(classes
     series = hci.score("b", sales, period="year", by="extras")
     assert series.rows["index"].tolist() == [pytest.approx(1000), pytest.approx(1100, abs=6)]
     assert set(series.groups["group"]) == {*EXTRAS, "(empty)"}
-    assert hci.load("b").scheme.labels == labels or len(hci.load("b").scheme.labels) == 3 > len(labels or [])
+    classes = hci.load("b").errors[:-1]
+    if labels:
+        assert classes["class"].tolist() == labels
+    else:
+        assert classes["n"].tolist() == pytest.approx([500] * 3, abs=15)
 
 
 def test_traits_are_priced_whatever_their_order_or_case():
