@@ -18,11 +18,6 @@ class Coded:
     values: list[Floats]
     sources: list[int]
 
-    @classmethod
-    def from_matrix(cls, matrix: Floats) -> "Coded":
-        columns = [distinct(column) for column in matrix.T]
-        return cls([codes for codes, _ in columns], [values for _, values in columns], list(range(len(columns))))
-
     def __len__(self) -> int:
         return len(self.codes[0])
 

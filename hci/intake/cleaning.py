@@ -55,6 +55,11 @@ class Cleaning:
         self.cells = sheet.load(sorted({*wanted, *self.chosen.values()}))
         if not len(self.cells.lines):
             raise InputError(f"{sheet.name}: has headers but no rows of data below them. Export it again.")
+        self.needed = {
+            *demands.fields,
+            *filter(market.requires, market.fields),
+            *(["date"] if any(options.window()) else []),
+        }
         self.values: dict[str, Any] = {}
         self.faults: list[Fault] = []
         self.problems: list[str] = []
@@ -85,13 +90,7 @@ class Cleaning:
                 discounts = price_columns.discounts()
         if self.problems:
             raise InputError("\n".join(dict.fromkeys(self.problems)))
-        ineligible = []
-        for rule, rows, column in excluded_rows(
-            self.market, self.sheet.headers, self.cells.columns, positions, discounts
-        ):
-            ineligible.append((rule.reason, rows, column))
-            if rule.warning and rows.any():
-                self.warnings.append(f"{self.sheet.name}: {rule.warning}")
+        ineligible = self._ineligible(positions, discounts)
         flawed = [(reason, rows, None) for reason, rows in self.cells.flaws.items()]
         kept, rejected = self._sift([*flawed, *ineligible, *self.faults])
         unsold = self._unsold(prices, kept) if prices else np.zeros_like(kept)
@@ -130,12 +129,9 @@ class Cleaning:
 
     def _match_columns(self) -> dict[str, int]:
         ignored = {"price", *self.options.without}
-        needed = {*self.demands.fields, *filter(self.market.requires, self.market.fields)}
-        if any(self.options.window()):
-            needed.add("date")
         # A retailer's `date` is the day of delivery, so listings are dated by a column only on request.
         if (
-            "date" not in needed
+            "date" not in self.needed
             and (self.market.rows == "listings" or not self.demands.priced)
             and "date" not in self.chosen
         ):
@@ -149,9 +145,8 @@ class Cleaning:
         self.problems += [
             self._missing(name, found.empty.get(name))
             for name in self.market.names
-            if name in needed - {*positions, "price"}
+            if name in self.needed - {*positions, "price"}
         ]
-        self.needed = needed
         return positions
 
     def _missing(self, name: str, empty: int | None) -> str:
@@ -192,6 +187,13 @@ class Cleaning:
         self.values["price"] = prices.total
         self.warnings += prices.warnings
         return prices
+
+    def _ineligible(self, positions: dict[str, int], discounts: np.ndarray | None) -> list[Fault]:
+        found = list(excluded_rows(self.market, self.sheet.headers, self.cells.columns, positions, discounts))
+        self.warnings += [
+            f"{self.sheet.name}: {rule.warning}" for rule, rows, _ in found if rule.warning and rows.any()
+        ]
+        return [(rule.reason, rows, column) for rule, rows, column in found]
 
     def _unsold(self, prices: Prices, among: Mask) -> Mask:
         unpriced = among & ~(prices.total > 0)

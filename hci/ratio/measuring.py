@@ -109,10 +109,8 @@ class Measurer:
         buckets, pairing = buckets_of(priced.hashes), "item_bucket"
         if "id_bucket" in self.baseline.reference and (by_id := id_buckets(rows, buckets)) is not None:
             buckets, pairing = by_id, "id_bucket"
-        members, base = (
-            rows_by_group(np.where(wild, len(labels), priced.classes), len(labels) + 1)[:-1],
-            self._base(pairing),
-        )
+        members = rows_by_group(np.where(wild, len(labels), priced.classes), len(labels) + 1)[:-1]
+        base = self._base(pairing)
 
         def class_level(number: int) -> Level | None:
             if len(own := members[number]) < LEAST_ROWS:
@@ -128,17 +126,9 @@ class Measurer:
             groups = [self._group_row(*group) for group in zip(labels, counts, levels, strict=True)]
         elif self.field:
             groups = self._groups(priced, ratios, buckets, pairing, np.flatnonzero(~wild))
+        # Summed in order of size, so that the order of rows cannot show in the last digit.
         means = [float(np.sum(np.sort(values[~wild])) / max(sum(counts), 1)) for values in (prices, priced.expected)]
-        listed = np.flatnonzero(wild)[:_LISTED_OUTLIERS]
-        outliers = [
-            {
-                "line": int(rows.index[at]),
-                "id": str(rows["id"].iloc[at]) if "id" in rows and isinstance(rows["id"].iloc[at], str) else "",
-            }
-            | {"price": float(prices[at]), "expected": float(priced.expected[at]), "ratio": float(ratios[at])}
-            for at in listed
-        ]
-        return Measurement(period, counts, levels, means[0], means[1], groups, outliers), wild
+        return Measurement(period, counts, levels, means[0], means[1], groups, _listed(priced, wild)), wild
 
     def _groups(
         self, priced: Priced, ratios: Floats, buckets: NDArray[np.uint16], pairing: str, kept: Rows
@@ -148,10 +138,9 @@ class Measurer:
         calibrated, buckets = (ratios / centres[priced.classes])[kept], buckets[kept]
         now = self._grouping.members(priced.table.rows[self.field].iloc[kept])
         groups = []
-        for identity, (label, then) in (
-            self._grouping.in_baseline
-            | {key: (own[0], kept[:0]) for key, own in now.items() if key not in self._grouping.in_baseline}
-        ).items():
+        before = self._grouping.in_baseline
+        new = {identity: (label, kept[:0]) for identity, (label, _) in now.items() if identity not in before}
+        for identity, (label, then) in (before | new).items():
             own, level = now[identity][1] if identity in now else kept[:0], None
             if min(len(own), len(then)) >= LEAST_ROWS:
                 base = summarise(stored["ratio"][then] / centres[stored["class"][then]], stored[pairing][then], centre)
@@ -179,3 +168,10 @@ class Measurer:
         measurement, wild = self.measure(period, priced, jobs)
         table = priced.table.leave_out(wild, OUTLIER, "price")
         return replace(measurement, source=table.source(period), notes=table.notes, warnings=table.warnings)
+
+
+def _listed(priced: Priced, wild: NDArray[np.bool_]) -> list[dict[str, Any]]:
+    first = np.flatnonzero(wild)[:_LISTED_OUTLIERS]
+    rows, expected = priced.table.rows.iloc[first], priced.expected[first]
+    listed = rows.assign(id=rows["id"].fillna("") if "id" in rows else "")[["id", "price"]]
+    return list(listed.assign(expected=expected, ratio=listed["price"] / expected).reset_index().to_dict("records"))

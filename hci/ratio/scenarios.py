@@ -9,45 +9,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from pydantic import Field, PositiveFloat
 
 from hci.baseline.frozen import Baseline, load
 from hci.baseline.pricing import Priced, price_rows, price_snapshot, read_for
-from hci.errors import InputError
 from hci.hashing import hash_text, scrambled
-from hci.intake.levels import TRAIT_SEPARATOR, Vocabulary
+from hci.intake.levels import TRAIT_SEPARATOR
 from hci.intake.options import Inputs, ReadOptions
 from hci.intake.reader import locate_snapshots
 from hci.intake.spelling import key
 from hci.markets.market import Market
 from hci.ratio.measuring import Measurement, Measurer, Scoring
+from hci.ratio.scenario_file import BUILT_IN, Change, Range, Scenario, load_scenario, named_levels
 from hci.ratio.scoring import labelled, series_of
 from hci.series.index_series import IndexSeries
-from hci.settings import Settings, read_settings
-
-BUILT_IN = ("fashion", "slump")
-
-
-class Range(Settings):
-    minimum: float | None = None
-    below: float | None = None
-
-
-class Change(Settings):
-    where: dict[str, str | list[str] | Range] = {}
-    share: float = Field(default=1.0, gt=0, le=1)
-    """Of the rows that fit `where`."""
-    become: dict[str, str] = {}
-    """New levels. The price follows, by the model."""
-    price: PositiveFloat | list[PositiveFloat] = 1.0
-    """A factor, or one for each snapshot."""
-
-
-class Scenario(Settings):
-    format: int = Field(default=1, ge=1)
-    name: str
-    snapshots: int = Field(default=13, ge=1, le=5_000)
-    change: list[Change] = Field(min_length=1)
 
 
 def scenario(
@@ -69,29 +43,31 @@ def scenario(
     A single snapshot is repeated week by week. Several are taken in order, and any past its end are unchanged.
     """
     options, frozen = ReadOptions(**reading), load(baseline)
-    plan = _load_scenario(scenario, frozen)
+    plan = load_scenario(scenario, frozen)
     measurer = Measurer(frozen, Scoring(interval, centre, by, level, draws, seed))
     snapshots = labelled(locate_snapshots(sources, options), options)
     plain: list[Measurement] = []
     changed: list[Measurement] = []
+    accounts: list[Measurement] = []
     touched = np.zeros(len(plan.change), bool)
     for item, label in snapshots:
         priced = price_snapshot(frozen, read_for(frozen, item, options, measurer.fields_to_read)[0], jobs)
         as_it_is = measurer.measure_file(label, priced, jobs)
+        accounts.append(as_it_is)
         for period in _weeks(priced, label, plan.snapshots) if len(snapshots) == 1 else [label]:
             altered, hits = _apply(plan, len(changed), frozen, priced, seed, jobs)
             touched |= hits
-            account = (
-                {"source": as_it_is.source, "notes": as_it_is.notes, "warnings": as_it_is.warnings}
-                if period == label or not plain
-                else {}
-            )
-            changed.append(replace(measurer.measure(period, altered, jobs)[0], **account))  # type: ignore[arg-type]
+            changed.append(measurer.measure(period, altered, jobs)[0])
             plain.append(replace(as_it_is, period=period))
     series, actual = series_of(measurer, changed), series_of(measurer, plain).rows["index"]
     effect = series.rows[["period"]].assign(
         actual=actual, scenario=series.rows["index"], effect=100 * (series.rows["index"] / actual - 1)
     )
+    notes = [note for account in accounts for note in account.notes]
+    if 1 < len(snapshots) < plan.snapshots:
+        notes.append(f"{len(snapshots)} snapshots were given, so the scenario stops short of its {plan.snapshots}.")
+    warnings = [*(warning for account in accounts for warning in account.warnings), *series.warnings]
+    warnings += [f"Change {number + 1} of the scenario fits no row." for number in np.flatnonzero(~touched)]
     return replace(
         series,
         method="scenario",
@@ -103,55 +79,10 @@ def scenario(
             **options.settings(),
         },
         tables={"effect": effect, **series.tables},
-        notes=(
-            *series.notes,
-            *[f"{len(snapshots)} snapshots were given, so the scenario stops short of its {plan.snapshots}."]
-            * (1 < len(snapshots) < plan.snapshots),
-        ),
-        warnings=(
-            *series.warnings,
-            *(f"Change {number + 1} of the scenario fits no row." for number in np.flatnonzero(~touched)),
-        ),
+        sources=tuple(account.source for account in accounts if account.source),
+        notes=tuple(notes),
+        warnings=tuple(warnings),
     )
-
-
-def _load_scenario(source: str | Path, baseline: Baseline) -> Scenario:
-    if source not in BUILT_IN and not Path(source).is_file():
-        raise InputError(
-            f"There is no scenario '{source}'. Use {' or '.join(BUILT_IN)}, or the path of a scenario file."
-        )
-    plan = read_settings(Path(__file__).with_name(f"{source}.toml") if source in BUILT_IN else source, Scenario)
-    features = {feature.name: feature for feature in baseline.encoder.features}
-    for change in plan.change:
-        if isinstance(change.price, list) and len(change.price) != plan.snapshots:
-            raise InputError(
-                f"{source}: `price` lists {len(change.price)} factors for {plan.snapshots} snapshots. "
-                "Give one for each."
-            )
-        for name, wanted in [*change.where.items(), *change.become.items()]:
-            if name not in features:
-                raise InputError(
-                    f"{source}: the baseline does not price by '{name}'. Use one of: {', '.join(features)}."
-                )
-            if isinstance(wanted, Range) != (features[name].kind == "number"):
-                raise InputError(
-                    f"{source}: a number takes a range, such as {{ below = 1 }}, "
-                    f"and any other field a level. Mend '{name}'."
-                )
-            for level in [] if isinstance(wanted, Range) else _levels(baseline.market, name, wanted):
-                if key(level) not in map(key, features[name].levels):
-                    raise InputError(
-                        f"{source}: the baseline has no {name} '{level}'. "
-                        "Train on a snapshot that has, or use another scenario."
-                    )
-    return plan
-
-
-def _levels(market: Market, name: str, wanted: str | list[str]) -> list[str]:
-    return [
-        Vocabulary(market.fields[name]).level(level) or level
-        for level in ([wanted] if isinstance(wanted, str) else wanted)
-    ]
 
 
 def _weeks(priced: Priced, label: str, count: int) -> list[str]:
@@ -170,7 +101,7 @@ def _apply(
         hits[number] = chosen.any()
         for name, level in change.become.items():
             rows[name] = (
-                rows[name].astype("str").mask(chosen, _levels(baseline.market, name, level)[0]).astype("category")
+                rows[name].astype("str").mask(chosen, named_levels(baseline.market, name, level)[0]).astype("category")
             )
         after = price_rows(baseline, replace(priced.table, rows=rows), jobs) if change.become else priced
         factor = change.price[step] if isinstance(change.price, list) else change.price
@@ -189,7 +120,7 @@ def _fitting(rows: pd.DataFrame, market: Market, change: Change) -> NDArray[np.b
             )
             fits &= rows[name].between(low, high, inclusive="left").to_numpy()
         else:
-            keys = set(map(key, _levels(market, name, wanted)))
+            keys = set(map(key, named_levels(market, name, wanted)))
             labels = [
                 label for label in rows[name].cat.categories if keys & set(map(key, label.split(TRAIT_SEPARATOR)))
             ]

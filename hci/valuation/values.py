@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from hci.baseline.assessment import QUANTILE_GRID
+from hci.baseline.coded import Floats
 from hci.baseline.frozen import Baseline, load
 from hci.baseline.pricing import Priced, price_rows, read_for, within_reach
 from hci.errors import InputError, check_level, did_you_mean
@@ -15,6 +16,7 @@ from hci.intake.cells import Sheet
 from hci.intake.files import NamedFrame, locate_one
 from hci.intake.matching import find, spellings
 from hci.intake.options import Input, ReadOptions
+from hci.markets.market import Market
 from hci.ratio.measuring import BASE
 from hci.ratio.scoring import score
 
@@ -43,43 +45,40 @@ def value(
     priced, sheet = price_items(frozen, items, ReadOptions(**reading), jobs)
     table, tail = priced.table, (1 - level) / 2
     spans = np.exp([np.interp([tail, 1 - tail], QUANTILE_GRID, ratios) for ratios in frozen.reference["quantiles"]])
-    factors, when, warnings = np.ones(len(spans)), frozen.manifest["label"], list(table.warnings)
-    if at is not None:
-        moved = score(frozen, locate_one(at), interval="normal", jobs=jobs, **reading)
-        when, status = moved.rows.loc[0, ["period", "status"]]
-        if moved.tables["classes"].empty:
-            raise InputError(f"{when}: has no index to move values by ({status}). Give a fuller snapshot for --at.")
-        factors = moved.tables["classes"]["level"].to_numpy() / BASE
-        warnings += [*moved.warnings, *[f"{when}: {status}."] * bool(moved.tables["classes"]["imputed"].any())]
+    unmoved: tuple[Floats, str, list[str]] = np.ones(len(spans)), frozen.manifest["label"], []
+    factors, when, warnings = unmoved if at is None else _class_moves(frozen, at, jobs, reading)
     values = priced.expected * factors[priced.classes]
-    added = pd.DataFrame(
-        np.column_stack([values, values[:, None] * spans[priced.classes]]), table.rows.index, list(ADDED[:3])
-    )
-    given = items.copy() if isinstance(items, pd.DataFrame) else sheet.frame()
-    lines = np.arange(len(given)) + 1 if isinstance(items, pd.DataFrame) else given.index
-    refused = table.rejected
-    reasons = refused["reason"].map(_as_reason).astype("str") + (" (" + refused["value"] + ")").where(
-        refused["value"] != "", ""
-    )
-    added = added.reindex(lines).assign(reason=reasons.reindex(lines).fillna(""))
-    given.columns = [f"{name} (given)" if name in ADDED else name for name in given.columns]
+    numbers = np.column_stack([values, values[:, None] * spans[priced.classes]])
+    added = pd.DataFrame(numbers, table.rows.index, list(ADDED[:3])).assign(reason="")
+    # Every row was either kept or rejected, so together and by line they are the file's rows in order.
+    added = pd.concat([added, _reasons(table.rejected)]).sort_index()
+    given = items if isinstance(items, pd.DataFrame) else sheet.frame().reset_index(drop=True)
+    given = given.rename(columns={name: f"{name} (given)" for name in ADDED})
     result = pd.concat([given, added.set_axis(given.index)], axis=1)
-    result = result if isinstance(items, pd.DataFrame) else result.reset_index(drop=True)
     money = f", in {frozen.manifest['currency']}" if frozen.manifest["currency"] else ""
     result.attrs = {
         "notes": [*table.notes, f"Values are as of {when}{money}, with {100 * level:g}% intervals."],
-        "warnings": warnings,
+        "warnings": [*table.warnings, *warnings],
     }
     return result
 
 
-def _as_reason(reason: str) -> str:
-    """Reasons are worded to follow a count of rows, and here stand alone.
+def _class_moves(
+    baseline: Baseline, at: Input, jobs: int | None, reading: dict[str, Any]
+) -> tuple[Floats, str, list[str]]:
+    """Each class's factor since the baseline, the snapshot's label, and any warnings."""
+    moved = score(baseline, locate_one(at), interval="normal", jobs=jobs, **reading)
+    classes, (when, status) = moved.tables["classes"], moved.rows.loc[0, ["period", "status"]]
+    if classes.empty:
+        raise InputError(f"{when}: has no index to move values by ({status}). Give a fuller snapshot for --at.")
+    imputed = [f"{when}: {status}."] if classes["imputed"].any() else []
+    return classes["level"].to_numpy() / BASE, when, [*moved.warnings, *imputed]
 
-    >>> _as_reason("with an unknown cut"), _as_reason("whose carat is no number")
-    ('an unknown cut', 'carat is no number')
-    """
-    return reason.removeprefix("with ").removeprefix("whose ").removeprefix("of ")
+
+def _reasons(rejected: pd.DataFrame) -> pd.DataFrame:
+    """Reasons are worded to follow a count of rows, and here stand alone, with the value at fault."""
+    alone = rejected["reason"].str.replace("^(with|whose|of) ", "", regex=True)
+    return (alone + (" (" + rejected["value"] + ")").where(rejected["value"] != "", "")).to_frame("reason")
 
 
 def price_items(baseline: Baseline, items: Items, options: ReadOptions, jobs: int | None) -> tuple[Priced, Sheet]:
@@ -91,22 +90,17 @@ def price_items(baseline: Baseline, items: Items, options: ReadOptions, jobs: in
 
 
 def _one_item(baseline: Baseline, item: Mapping[str, Any]) -> NamedFrame:
-    market = baseline.market
-    fields = {
-        given: next(
-            (
-                name
-                for name in [given] * (given in market.names) + market.names
-                if name == given or find([given], spellings(market, name))
-            ),
-            None,
-        )
-        for given in item
-    }
-    if stray := next((given for given, name in fields.items() if name is None), None):
-        raise InputError(f"The {market.name} market has no field '{stray}'.{did_you_mean(stray, market.names)}")
-    item = {str(fields[given]): cell for given, cell in item.items()}
+    item = {_field_named(baseline.market, given): cell for given, cell in item.items()}
     if lacking := [feature for feature in baseline.encoder.features if feature.name not in item]:
         examples = ", ".join(f"{f.name} (such as {f.levels[-1]})" if f.levels else f.name for f in lacking)
         raise InputError(f"The baseline also prices by {examples}. Give each, as in --{lacking[0].name} VALUE.")
     return NamedFrame("the item", pd.DataFrame([item]))
+
+
+def _field_named(market: Market, given: str) -> str:
+    spelt = (
+        [given] if given in market.names else [name for name in market.names if find([given], spellings(market, name))]
+    )
+    if not spelt:
+        raise InputError(f"The {market.name} market has no field '{given}'.{did_you_mean(given, market.names)}")
+    return spelt[0]

@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from sklearn.ensemble import RandomForestRegressor
 
-from hci.baseline.coded import Coded
+from hci.baseline.coded import Coded, distinct
 from hci.baseline.import_trees import from_lightgbm, from_sklearn
 from hci.baseline.mask_kernel import MaskKernel
 from hci.baseline.recipe import Recipe
@@ -13,6 +13,11 @@ from hci.baseline.trainers import Examples, grow_boosted, grow_forest
 from hci.baseline.trees import LEAF
 from hci.baseline.walk_kernel import WalkKernel
 from tests.stones import QUICK, baseline, stones
+
+
+def coded(matrix):
+    codes, values = zip(*map(distinct, matrix.T), strict=True)
+    return Coded(list(codes), list(values), list(range(len(codes))))
 
 
 def random_problem(seed, columns):
@@ -60,11 +65,11 @@ def test_both_kernels_equal_lightgbm(seed, columns, leaves, rounds):
     trees = from_lightgbm(booster)
     rows = awkward_rows(matrix, trees, random)
     rows[:20, 0] = [np.nan, 99] * 10
-    walked = WalkKernel(trees).predict(Coded.from_matrix(rows))
+    walked = WalkKernel(trees).predict(coded(rows))
     assert trees.is_sound(columns)
     np.testing.assert_allclose(walked, booster.predict(rows, num_threads=1), rtol=0, atol=1e-12)
     if leaves <= 64:
-        np.testing.assert_array_equal(MaskKernel(trees).predict(Coded.from_matrix(rows)), walked)
+        np.testing.assert_array_equal(MaskKernel(trees).predict(coded(rows)), walked)
 
 
 @settings(max_examples=20)
@@ -81,9 +86,7 @@ def test_both_kernels_equal_scikit_learn(seed, columns, leaves):
     rows = awkward_rows(matrix, trees, random)
     assert trees.is_sound(columns)
     for kernel in [WalkKernel, MaskKernel] if leaves else [WalkKernel]:
-        np.testing.assert_allclose(
-            kernel(trees).predict(Coded.from_matrix(rows)), forest.predict(ranked(rows)), rtol=0, atol=1e-12
-        )
+        np.testing.assert_allclose(kernel(trees).predict(coded(rows)), forest.predict(ranked(rows)), rtol=0, atol=1e-12)
 
 
 @pytest.fixture(scope="module")
