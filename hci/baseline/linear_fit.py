@@ -59,7 +59,7 @@ def _fit(inputs: Coded, target: Floats, encoder: Encoder, penalty: float, *, fle
     design = sparse.hstack(
         [sparse.csr_array(np.ones((len(target), 1))), *(block.design for block in blocks)], format="csr"
     )
-    coding = sparse.block_diag([[[_UNPENALISED]], *(block.coding for block in blocks)], format="csr")
+    coding = sparse.block_diag([sparse.csr_array([[_UNPENALISED]]), *(block.coding for block in blocks)], format="csr")
     weights = np.ones(len(target))
     for _ in range(passes):
         weighted = design.T * weights
@@ -100,7 +100,7 @@ def _block(
     # Neighbouring grades and segments are pulled toward each other; unordered levels, toward the whole.
     steps = np.tri(count, count - 1, -1) if item.kind != "category" else sparse.eye_array(count)
     if scale is None:
-        coding = sparse.block_diag([steps, steps if flexible else np.zeros((count, 0))])
+        coding = sparse.block_diag([sparse.csr_array(steps), sparse.csr_array(steps if flexible else (count, 0))])
     else:
         coding = _segment_coding(scale, flexible)
     return _Block(position, scale, design, sparse.csr_array(coding))
