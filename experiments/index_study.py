@@ -19,9 +19,10 @@ from hci.baseline.recipe import Boosting, Recipe, load_recipe
 
 Estimate = tuple[Any, ...]
 """The method, its index, lower and upper bounds, and its truth, with the first snapshot at 1."""
+MODELS = Path(__file__).parent.parent / "models"
 BOUNDS = ["index", "lower", "upper"]
 RECIPES = {
-    "paper's recipe": load_recipe(Path(__file__).parent.parent / "models/paper.toml").model_copy(update={"folds": 2}),
+    "paper's recipe": load_recipe(MODELS / "paper.toml").model_copy(update={"folds": 2}),
     "hci glm": Recipe(model="glm"),
     "hci forest": Recipe(model="forest"),
     "hci boosting": Recipe(),
