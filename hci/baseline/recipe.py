@@ -29,7 +29,7 @@ class Forest(Settings):
     trees: int = Field(default=100, ge=1, le=5_000)
     min_leaf_rows: int = Field(default=3, ge=1)
     input_share: float = Field(default=0.4, gt=0, le=1)
-    max_nodes: int = Field(default=10_000_000, ge=1_000, le=60_000_000)
+    max_nodes: int = Field(default=5_000_000, ge=1_000, le=60_000_000)
 
 
 class Glm(Settings):

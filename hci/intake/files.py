@@ -1,7 +1,6 @@
 """Finding the files that the user means, inside folders and archives too."""
 
 import bz2
-import gzip
 import hashlib
 import lzma
 import os
@@ -15,6 +14,7 @@ from pathlib import Path
 from typing import IO, Any
 
 import pandas as pd
+from isal import igzip, isal_zlib
 
 from hci.errors import InputError
 from hci.intake.limits import check_size
@@ -24,8 +24,18 @@ DATA_SUFFIXES = (
     *(".csv", ".tsv", ".psv", ".tab", ".txt", ".json", ".jsonl", ".ndjson", ".parquet", ".pq"),
     *(".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".gz", ".bz2", ".xz", ".zip"),
 )
-_UNPACKERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh9": bz2.open, b"\xfd7zXZ": lzma.open}
-_DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, NotImplementedError, RuntimeError)
+# ISA-L unpacks gzip several times as fast as zlib, which is what makes refusing a huge one quick.
+_UNPACKERS: dict[bytes, Any] = {b"\x1f\x8b": igzip.open, b"BZh9": bz2.open, b"\xfd7zXZ": lzma.open}
+_DAMAGE = (
+    OSError,
+    EOFError,
+    zlib.error,
+    isal_zlib.error,
+    lzma.LZMAError,
+    zipfile.BadZipFile,
+    NotImplementedError,
+    RuntimeError,
+)
 
 
 @dataclass(frozen=True)
