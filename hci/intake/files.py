@@ -26,7 +26,7 @@ DATA_SUFFIXES = (
 )
 # ISA-L unpacks gzip several times as fast as zlib, which is what makes refusing a huge one quick.
 _UNPACKERS: dict[bytes, Any] = {b"\x1f\x8b": igzip.open, b"BZh9": bz2.open, b"\xfd7zXZ": lzma.open}
-_DAMAGE = (
+_DAMAGE: tuple[Any, ...] = (
     OSError,
     EOFError,
     zlib.error,
