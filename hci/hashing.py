@@ -3,6 +3,8 @@
 Text is hashed by 64-bit FNV-1a over its UTF-8 bytes, with A to Z lowered, and finished with SplitMix64's mixer.
 """
 
+from typing import Any
+
 import numba
 import numpy as np
 import pandas as pd
@@ -53,22 +55,35 @@ def _hash_chunk(array: pa.Array) -> Hashes:
     array = array.fill_null("") if array.null_count else array
     _, offsets, data = array.buffers()
     bounds = np.frombuffer(offsets, np.int64)[array.offset : array.offset + len(array) + 1]
-    return _hash_slices(np.frombuffer(data or b"", np.uint8).copy(), bounds.copy())
+    return _hash_slices(_read_only(np.frombuffer(data or b"", np.uint8)), _read_only(bounds))
+
+
+def _read_only(view: NDArray[Any]) -> NDArray[Any]:
+    """Arrow's buffers come both ways, and numba would compile for each."""
+    view.flags.writeable = False
+    return view
+
+
+def shared(hashes: Hashes) -> NDArray[np.bool_]:
+    """Which hashes occur more than once."""
+    found = _share_a_bit(hashes)
+    suspects = np.flatnonzero(found)
+    found[suspects] = pd.Index(hashes[suspects]).duplicated(keep=False)
+    return found
 
 
 @numba.njit(cache=True, nogil=True)
-def shared(hashes: Hashes) -> NDArray[np.bool_]:
-    """Which hashes occur more than once. Several times as fast as sorting them."""
-    size = 1 << int(np.log2(len(hashes) + 1) + 2)
-    first_rows, found = np.full(size, -1, np.int32), np.zeros(len(hashes), np.bool_)
+def _share_a_bit(hashes: Hashes) -> NDArray[np.bool_]:
+    """A sieve that clears nine in ten of the hashes that occur once, in a table small enough for the cache."""
+    words = 1 << max(int(np.log2(len(hashes) + 1)) - 1, 0)
+    once_twice, last, low = np.zeros((words, 2), np.uint64), np.uint64(words - 1), np.uint64(58)
+    for own in hashes:
+        bit = np.uint64(1) << (own >> low)
+        once_twice[own & last, 1] |= once_twice[own & last, 0] & bit
+        once_twice[own & last, 0] |= bit
+    found = np.empty(len(hashes), np.bool_)
     for row, own in enumerate(hashes):
-        slot = np.int64(own & np.uint64(size - 1))
-        while first_rows[slot] >= 0 and hashes[first_rows[slot]] != own:
-            slot = (slot + 1) & (size - 1)
-        if first_rows[slot] < 0:
-            first_rows[slot] = row
-        else:
-            found[row] = found[first_rows[slot]] = True
+        found[row] = once_twice[own & last, 1] >> (own >> low) & np.uint64(1)
     return found
 
 

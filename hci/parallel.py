@@ -1,8 +1,10 @@
 """Sharing work among this machine's cores. The compiled kernels release the interpreter, so threads are enough."""
 
 import os
-from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from threading import Thread
 from typing import Any, Generic, TypeVar
 
 from hci.errors import InputError
@@ -29,6 +31,32 @@ def in_threads(work: Callable[[Item], Result], items: Iterable[Item], jobs: int 
         return list(pool.map(work, tasks))
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def read_ahead(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
+    """The results in order, with a few always under way, but never so many that they fill the memory."""
+    pending: deque[Future[Result]] = deque()
+    with ThreadPoolExecutor(threads := min(core_count(None), 4)) as pool:
+        for item in items:
+            pending.append(pool.submit(work, item))
+            if len(pending) > threads:
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+
+
+def ahead(work: Callable[[], Result]) -> Callable[[], Result]:
+    """Start `work` now, and return what waits for its result. If nothing asks, it does not hold up the exit."""
+    outcome: Future[Result] = Future()
+
+    def run() -> None:
+        try:
+            outcome.set_result(work())
+        except BaseException as error:
+            outcome.set_exception(error)
+
+    Thread(target=run, daemon=True).start()
+    return outcome.result
 
 
 class once(Generic[Result]):

@@ -23,7 +23,8 @@ def histories(
 ) -> pd.DataFrame:
     """The dearest members in each month in which they have a price."""
     leaders = members[highest(latest.price[members], np.ones(len(members), bool), LEADING)]
-    lots = sales.lots[np.isin(sales.lots["artist"], leaders, kind="table")]
+    leading = np.isin(np.arange(len(sales.artists)), leaders)
+    lots = sales.lots.take(np.flatnonzero(leading[sales.lots["artist"].to_numpy()]))
     own = replace(
         sales, lots=lots.assign(artist=np.searchsorted(leaders, lots["artist"])), artists=sales.artists[leaders]
     )
@@ -64,7 +65,7 @@ def retention(sums: pd.DataFrame) -> pd.DataFrame:
 
 def houses(sales: Sales, length: int) -> pd.DataFrame:
     """Each house's share of the value sold in the latest window."""
-    lots = sales.lots[sales.lots["month"] > sales.last - length]
+    lots = sales.lots.iloc[sales.lots["month"].searchsorted(sales.last - length, "right") :]
     table = lots.groupby("house", dropna=False)["price"].agg(lots="size", value="sum").reset_index()
     table = table.assign(house=table["house"].astype("str").fillna("not stated"))
     table.insert(0, "period", month_label(sales.last))

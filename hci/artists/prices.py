@@ -1,8 +1,6 @@
 """`artist_prices`: one month's Artist Prices."""
 
-import os
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
@@ -10,12 +8,13 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from hci.artists.sales import Sales, SalesOptions, month_label, parse_month, read_sales
-from hci.artists.windows import CORE, WEIGHTINGS, Window, frequency, moving_window
+from hci.artists.windows import CORE, WEIGHTINGS, Window, frequency, moving_windows
 from hci.errors import InputError, check_at_least, check_choice
 from hci.intake.options import Inputs
+from hci.parallel import read_ahead
 from hci.periods import MAX_PERIODS
 
-_WINDOWS_IN_MEMORY = 32
+_BATCH = 12
 
 
 def artist_prices(
@@ -69,14 +68,14 @@ def least_lots(core: bool) -> int:
 def windows_of(sales: Sales, ends: Sequence[int], length: int, weighting: str) -> Iterator[Window]:
     artist, month, price = (sales.lots[name].to_numpy() for name in ("artist", "month", "price"))
 
-    def window(end: int) -> Window:
-        return moving_window(
-            artist, month, price, artists=len(sales.artists), end=end, length=length, weighting=weighting
+    def batch(start: int) -> list[Window]:
+        own = ends[start : start + _BATCH]
+        return moving_windows(
+            artist, month, price, artists=len(sales.artists), ends=own, length=length, weighting=weighting
         )
 
-    with ThreadPoolExecutor(os.cpu_count()) as threads:
-        for start in range(0, len(ends), _WINDOWS_IN_MEMORY):
-            yield from threads.map(window, ends[start : start + _WINDOWS_IN_MEMORY])
+    for windows in read_ahead(batch, range(0, len(ends), _BATCH)):
+        yield from windows
 
 
 def price_table(sales: Sales, window: Window, chosen: NDArray[np.intp]) -> pd.DataFrame:

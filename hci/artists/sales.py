@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from hci import periods
+from hci.artists.ordering import oldest_first
 from hci.errors import InputError, did_you_mean
 from hci.intake.auctions import read_lots
 from hci.intake.options import Input, Inputs, ReadOptions, file_setting
@@ -130,13 +131,13 @@ def read_sales(sources: Inputs, options: SalesOptions, *, detailed: bool = False
 
     lots = stack([*tables, *map(_unsold, tables)] if detailed else tables).drop(columns="source")
     artists = lots["artist"].cat.categories
-    lots = _oldest_first(lots if detailed else lots.filter(["date", "artist", "price", "house"]))
-    sold = lots["month"].to_numpy()[lots["price"].notna()]
+    lots = oldest_first(lots if detailed else lots.filter(["date", "artist", "price", "house"]))
+    month, sold = lots["month"].to_numpy(), lots["price"].notna().to_numpy()
     return Sales(
         lots,
         artists,
-        int(sold[0]),
-        int(sold[-1]),
+        int(month[sold.argmax()]),
+        int(month[::-1][sold[::-1].argmax()]),
         tables[0].market,
         next((table.currency for table in tables if table.currency), None),
         tuple(table.source() for table in tables),
@@ -158,16 +159,6 @@ def _without_details(reading: ReadOptions) -> ReadOptions:
     if reading.attributes is None and "id" not in used:
         details.append("id")
     return replace(reading, without=[*reading.without, *details])
-
-
-def _oldest_first(lots: pd.DataFrame) -> pd.DataFrame:
-    periods.split(lots["date"].agg(["min", "max"]), "month")  # refuses too many months
-    days = periods.ordinals(lots["date"], "day")
-    calendar = np.arange(days.min(), days.max() + 1).astype("datetime64[D]")
-    days = (days - days.min()).astype(np.min_scalar_type(len(calendar)))  # small integers sort in linear time
-    lots = lots.drop(columns="date").reset_index(drop=True).take(np.argsort(days, kind="stable"))
-    month = np.repeat(periods.ordinals(calendar, "month"), np.bincount(days))
-    return lots.reset_index(drop=True).assign(artist=lots["artist"].array.codes.astype(np.uint32), month=month)
 
 
 def _unsold(table: CleanTable) -> CleanTable:

@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 
 from hci.artists.windows import Window
 
+_STRIDE = 32
+
 
 @dataclass(frozen=True)
 class Sum:
@@ -30,13 +32,24 @@ def highest(values: NDArray[np.float64], eligible: NDArray[np.bool_], top: int) 
     >>> highest(np.array([5.0, 9.0, 5.0, 7.0]), np.array([True, True, True, False]), 2)
     array([0, 1])
     """
-    if np.count_nonzero(eligible) <= top:
-        return np.flatnonzero(eligible)
-    own = np.where(eligible, values, -np.inf)
+    near = _contenders(values, eligible, top)
+    if len(near) <= top:
+        return near
+    own = values[near]
     lowest = np.partition(own, -top)[-top]
-    chosen = np.flatnonzero(own >= lowest)
-    tied = np.flatnonzero(own[chosen] == lowest)
-    return np.delete(chosen, tied[len(tied) - (len(chosen) - top) :])
+    chosen, tied = own > lowest, np.flatnonzero(own == lowest)
+    chosen[tied[: top - np.count_nonzero(chosen)]] = True
+    return near[chosen]
+
+
+def _contenders(values: NDArray[np.float64], eligible: NDArray[np.bool_], top: int) -> NDArray[np.intp]:
+    """Eligible positions among which the highest must be. A sample shows how far down they are likely to reach."""
+    sample, reach = values[::_STRIDE][eligible[::_STRIDE]], int(1.2 * top / _STRIDE) + 10
+    if len(sample) > reach:
+        near = np.flatnonzero(eligible & (values >= np.partition(sample, -reach)[-reach]))
+        if len(near) >= top:
+            return near
+    return np.flatnonzero(eligible)
 
 
 def monthly_sums(windows: Iterable[Window], top: int, least_lots: int) -> Iterator[Sum]:
@@ -45,7 +58,9 @@ def monthly_sums(windows: Iterable[Window], top: int, least_lots: int) -> Iterat
     for window in windows:
         members = highest(window.price, window.lots >= least_lots, top)
         new = window.price[members]
-        stayed, staying = np.isin(members, before, kind="table"), np.isin(before, members, kind="table")
+        was_in, is_in = np.zeros((2, len(window.price)), bool)
+        was_in[before] = is_in[members] = True
+        stayed, staying = was_in[members], is_in[before]
         yield Sum(
             total=float(new.sum()),
             largest=float(new.max(initial=0)),

@@ -1,6 +1,8 @@
 """The Artist Price: each artist's weighted mean price over a moving window of months."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numba import njit
@@ -30,33 +32,51 @@ def frequency(lots: NDArray[np.integer]) -> NDArray[np.str_]:
 
 
 def moving_window(
+    artist: NDArray[np.integer], month: NDArray[np.integer], price: NDArray[np.float64], *, end: int, **shape: Any
+) -> Window:
+    """One of `moving_windows`."""
+    return moving_windows(artist, month, price, ends=[end], **shape)[0]
+
+
+def moving_windows(
     artist: NDArray[np.integer],
     month: NDArray[np.integer],
     price: NDArray[np.float64],
     *,
     artists: int,
-    end: int,
+    ends: Sequence[int],
     length: int,
     weighting: str,
-) -> Window:
-    """The window that ends with the month `end`, from sales that come oldest first. It reads no later sale."""
-    starts = np.searchsorted(month, np.arange(end - length + 1, end + 2, dtype=month.dtype))
-    return Window(end, *_weighted_means(artist, price, starts, artists, weighting == "order"))
+) -> list[Window]:
+    """The windows that end with these months, from sales that come oldest first. None reads a later sale."""
+    starts = np.searchsorted(month, np.add.outer(ends, np.arange(1 - length, 2)).astype(month.dtype))
+    means, lots = np.empty((len(ends), artists)), np.empty((len(ends), artists), np.int32)
+    _weighted_means(artist, price, starts, weighting == "order", means, lots)
+    return list(map(Window, ends, means, lots))
 
 
-@njit(cache=True, nogil=True)
+@njit(cache=True, nogil=True, error_model="numpy")
 def _weighted_means(
-    artist: NDArray[np.integer], price: NDArray[np.float64], starts: NDArray[np.intp], artists: int, by_order: bool
-) -> tuple[NDArray[np.float64], NDArray[np.int32]]:
-    """`starts` holds where each month's sales start, and then where the last month's end."""
-    sums, lots = np.zeros((artists, 2)), np.zeros(artists, np.int32)
-    months = len(starts) - 1
-    for month in range(months):
-        by_age = 1 / (months - month)
-        for sale in range(starts[month], starts[month + 1]):
-            own = artist[sale]
-            lots[own] += 1
-            weight = lots[own] if by_order else by_age
-            sums[own, 0] += weight * price[sale]
-            sums[own, 1] += weight
-    return sums[:, 0] / sums[:, 1], lots
+    artist: NDArray[np.integer],
+    price: NDArray[np.float64],
+    starts: NDArray[np.intp],
+    by_order: bool,
+    means: NDArray[np.float64],
+    counts: NDArray[np.int32],
+) -> None:
+    """Each has a row for each window. `starts` holds where each month's sales start, and then where the last's end."""
+    sums, months = np.empty(2 * means.shape[1]), starts.shape[1] - 1
+    one = np.uint64(1)  # numba checks no unsigned index for a minus sign, which halves the time
+    for window in range(len(starts)):
+        lots = counts[window]
+        sums[:], lots[:] = 0, 0
+        for month in range(months):
+            by_age = 1 / (months - month)
+            for sale in range(np.uint64(starts[window, month]), np.uint64(starts[window, month + 1])):
+                own = np.uint64(artist[sale])
+                lots[own] += 1
+                weight = lots[own] if by_order else by_age
+                sums[own + own] += weight * price[sale]
+                sums[own + own + one] += weight
+        for position in range(len(lots)):
+            means[window, position] = sums[2 * position] / sums[2 * position + 1]

@@ -19,8 +19,7 @@ def read_ids(column: Column) -> pa.ChunkedArray:
     ids = column.text
     if any(cell.endswith((".0", ",0", ".00", ",00")) for cell in column.sample):
         ids = pc.replace_substring_regex(ids, r"^(\d+)[.,]0+$", r"\1")
-    blank = pc.less_equal(pc.binary_length(ids), 4)
-    if pc.any(blank).as_py():
+    if len(ids) and pc.min(pc.binary_length(ids)).as_py() <= 4:
         blank = pc.is_in(pc.ascii_lower(ids), pa.array([*EMPTY, "-", "n/a", "#n/a", "none"], ids.type))
         ids = pc.if_else(blank, pa.scalar(None, ids.type), ids)
     return ids

@@ -4,6 +4,7 @@ import datetime
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from hci.intake.spelling import is_empty, tidy
-from hci.parallel import once
+from hci.parallel import in_threads, once
 
 _SAMPLE_CELLS = 300
 
@@ -36,6 +37,12 @@ def cell_text(cell: Any) -> str:
 
 def text_array(cells: Sequence[Any]) -> pa.Array:
     return pa.array([cell_text(cell).encode(errors="replace") for cell in cells], pa.binary()).cast(pa.string())
+
+
+def _has_only_plain_signs(texts: pa.Array) -> bool:
+    """A quick look at all the bytes behind an array: ASCII from ( onward, so no space or apostrophe, and no =."""
+    data = np.frombuffer(texts.buffers()[2] or b"", np.uint8)
+    return bool(data.min(initial=255) >= ord("(") and data.max(initial=0) <= ord("~") and ord("=") not in data)
 
 
 class Column:
@@ -61,7 +68,7 @@ class Column:
         return bool(pa.types.is_string(self.array.type) or pa.types.is_large_string(self.array.type))
 
     @once
-    def _encoded(self) -> tuple[NDArray[np.int32], pa.Array]:
+    def _encoded(self) -> tuple[NDArray[np.signedinteger], pa.Array]:
         array = self.array
         if pa.types.is_float32(array.type):  # 0.53 must not become 0.5299999713897705
             array = array.cast(pa.string()).cast(pa.float64())
@@ -73,17 +80,29 @@ class Column:
         return (codes.fill_null(len(encoded.dictionary)) if codes.null_count else codes).to_numpy(), encoded.dictionary
 
     @property
-    def codes(self) -> NDArray[np.int32]:
+    def codes(self) -> NDArray[np.signedinteger]:
         return self._encoded[0]
+
+    @property
+    def distinct(self) -> pa.Array:
+        """The distinct cells as they were saved, without the empty one."""
+        return self._encoded[1]
 
     @once
     def values(self) -> list[str]:
         """The distinct cells, tidied. The last is the empty one."""
-        return [*(tidy(cell_text(value)) for value in self._encoded[1].to_pylist()), ""]
+        distinct = Column(self.distinct)
+        if distinct._is_tidy():
+            return [*distinct.array.fill_null("").to_pylist(), ""]
+        return [*(tidy(cell_text(value)) for value in distinct.array.to_pylist()), ""]
 
     @once
     def counts(self) -> NDArray[np.int64]:
-        return np.bincount(self.codes, minlength=len(self._encoded[1]) + 1)
+        return np.bincount(self.codes, minlength=len(self.distinct) + 1)
+
+    def spread(self, per_value: NDArray[Any]) -> NDArray[Any]:
+        """One number or flag for each row, from one for each of `values`."""
+        return per_value.take(self.codes)
 
     @once
     def sample(self) -> list[str]:
@@ -92,43 +111,52 @@ class Column:
             return []
         step = -(-len(self) // _SAMPLE_CELLS)
         if pa.types.is_dictionary(self.array.type):
-            cells = [self.values[code] for code in self.codes[::step]]
+            codes, distinct = self.codes[::step], self.distinct
+            picked = [distinct.take(pa.array(codes, mask=codes == len(distinct)))]
         else:
             # Arrow's own `take` would first join the chunks, which copies the whole column.
             picked = [chunk.take(np.arange(0, len(chunk), step)) for chunk in self.array.chunks if len(chunk)]
-            cells = Column(pa.chunked_array(picked)).values_by_row()
+        cells = Column(pa.concat_arrays(picked)).values_by_row()
         blank = {cell for cell in set(cells) if is_empty(cell)}
         filled = [cell for cell in cells if cell not in blank]
         return filled or [value for value, n in zip(self.values, self.counts, strict=True) if n and not is_empty(value)]
 
     def where(self, flags: Sequence[bool] | NDArray[np.bool_]) -> NDArray[np.bool_]:
         """The rows whose distinct value is flagged."""
-        return np.take(flags, self.codes) if np.any(flags) else np.zeros(len(self), bool)
+        return self.spread(np.asarray(flags)) if np.any(flags) else np.zeros(len(self), bool)
 
     def take(self, positions: NDArray[np.integer] | pa.Array) -> "Column":
         taken = self.array.take(positions)
         return Column(taken.cast(taken.type.value_type) if pa.types.is_dictionary(taken.type) else taken)
 
+    def floats(self) -> NDArray[np.float64]:
+        """NaN for an empty cell. Raises `pa.ArrowInvalid` if another is not a number as programs write them."""
+        return np.asarray(self.array.cast(pa.float64(), safe=False).to_numpy())
+
     def values_by_row(self) -> list[str]:
-        return [self.values[code] for code in self.codes]
+        return list(map(self.values.__getitem__, self.codes.tolist()))
 
     @once
     def text(self) -> pa.ChunkedArray:
         """Every cell, tidied, without a pass through Python where nearly all differ, as ids do."""
         if pa.types.is_integer(self.array.type):
             return self.array.cast(pa.string()).fill_null("")
-        if self.is_text and not pc.any(pc.invert(pc.ascii_is_alnum(self.array))).as_py():
-            return self.array.fill_null("")
-        if self.is_text and not pc.any(pc.match_substring_regex(self.array, r"^['= ]| $|[^ -~]")).as_py():
-            return self.array.fill_null("")
+        if self._is_tidy():
+            return self.array.fill_null("") if self.array.null_count else self.array
         return pa.chunked_array([text_array(self.values).take(self.codes)])
+
+    def _is_tidy(self) -> bool:
+        return self.is_text and (
+            all(map(_has_only_plain_signs, self.array.chunks))
+            or not pc.any(pc.match_substring_regex(self.array, r"^['= ]| $|[^ -~]")).as_py()
+        )
 
     def matches(self, pattern: str) -> NDArray[np.bool_]:
         """The rows whose whole cell fits a regular expression, in any letter case."""
         if self.is_text:
+            search = partial(pc.match_substring_regex, pattern=f"^(?s:{pattern})$", ignore_case=True)
             try:
-                found = pc.match_substring_regex(self.text, f"^(?s:{pattern})$", ignore_case=True)
-                return np.asarray(found, dtype=bool)
+                return np.asarray(pa.chunked_array(in_threads(search, self.text.chunks, None), pa.bool_()), dtype=bool)
             except pa.ArrowInvalid:  # Arrow's engine knows no look-ahead
                 pass
         compiled = re.compile(pattern, re.IGNORECASE | re.DOTALL)

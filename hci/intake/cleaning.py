@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -23,7 +23,7 @@ from hci.intake.spelling import is_empty
 from hci.intake.stated_currency import stated_currency
 from hci.intake.table import UNSOLD, CleanTable, rejections
 from hci.markets.market import Market
-from hci.parallel import core_count
+from hci.parallel import ahead
 
 _NO_SALE = re.compile(r"not sold|unsold|no sale|bought[ -]?in|b/?i|passed|pass|withdrawn|none", re.IGNORECASE)
 _LARGEST_PRICE = 1e15
@@ -67,19 +67,17 @@ class Cleaning:
         self._numbers: dict[tuple, Numbers] = {}
 
     def table(self) -> CleanTable:
-        with ThreadPoolExecutor(core_count(None)) as pool:
-            return self._table(pool)
-
-    def _table(self, pool: ThreadPoolExecutor) -> CleanTable:
-        sha256 = pool.submit(self.sheet.sha256)
+        sha256 = ahead(self.sheet.sha256)
         positions = self._match_columns()
-        fields = {name: pool.submit(self._read_field, name, position) for name, position in positions.items()}
-        for name, pending in fields.items():
+        shared_ids = None
+        for name, position in positions.items():
             with self._gathering_problems():
-                read = pending.result()
+                read = self._read_field(name, position)
                 self.values[name] = read.values
                 self.faults += read.faults
                 self.notes += read.notes
+            if name == "id" and self.market.rows == "listings" and self.demands.priced:
+                shared_ids = ahead(partial(_shared, self.values["id"]))
         units = self.values.get(self.market.unit or "")
         price_columns = PriceColumns(self.sheet.name, self.sheet.headers, self.cells, self.market, self.numbers, units)
         prices = discounts = None
@@ -100,13 +98,13 @@ class Cleaning:
         currency = self._settle_currency(prices, kept) if prices else None
         ordered = [name for name in self.market.names if name in self.values]
         frame = pd.DataFrame({name: self.values[name] for name in ordered}, copy=False)
-        frame.index = pd.Index(self.cells.lines, name="line")
-        return CleanTable(
+        frame.index = pd.Index(self.cells.lines, name="line", copy=False)
+        table = CleanTable(
             rows=frame if kept.all() else frame[kept],
             rejected=pd.concat([rejections(), *rejected]),
             market=self.market,
             name=self.sheet.name,
-            sha256=sha256.result(),
+            sha256=sha256(),
             path=self.sheet.path,
             date=self.options.snapshot_date() or date_in_name(self.sheet.name, self.options.dates),
             headers={name: self.sheet.headers[positions[name]] for name in self.market.names if name in positions},
@@ -116,6 +114,7 @@ class Cleaning:
             notes=tuple(self.notes),
             warnings=tuple(dict.fromkeys(self.warnings)),
         )
+        return _without_repeats(table, shared_ids()[kept]) if shared_ids else table
 
     @contextmanager
     def _gathering_problems(self) -> Iterator[None]:
@@ -232,3 +231,17 @@ class Cleaning:
                 rejected.append(rejections(self.cells.lines[at], reason, shown))
                 kept[at] = False
         return kept, rejected
+
+
+def _shared(ids: Any) -> Mask:
+    from hci.hashing import hash_text, shared  # numba, which the other markets need not load
+
+    return shared(hash_text(ids))
+
+
+def _without_repeats(table: CleanTable, suspects: Mask) -> CleanTable:
+    """One item listed twice. Dealers reuse each other's stock numbers, so the id alone does not show it."""
+    if suspects.any():
+        suspects &= table.rows["id"].notna().to_numpy()
+        suspects[suspects] = table.rows[suspects].duplicated().to_numpy()
+    return table.leave_out(suspects, "that repeat an earlier row", "id")

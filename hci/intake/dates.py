@@ -21,6 +21,7 @@ _YEAR_LAST = re.compile(
     r"(\d\d?)(?:\s*-\s*\d\d?(?=[/.]))?[-/. ]\s?(\d\d?)(?:\s*-\s*\d\d?(?=/))?[-/. ]\s?(\d{4}|\d\d)(?![\d/.])"
 )
 _CLOCK = re.compile(r"t?\d\d?:\d\d(:\d\d)?(\.\d+)?\s*([ap]\.?m\.?)?\s*(z|[-+]\d\d:?\d\d)?")
+_ISO_DAY = re.compile(r"((1[6-9]|2[01])[0-9]{2}-[0-9]{2}-[0-9]{2})?")
 _EXCEL_EPOCH = date(1899, 12, 30)
 _YEARS = range(1600, 2200)
 ORDERS = ("day-first", "month-first")
@@ -40,6 +41,8 @@ def parse_dates(column: pd.Series | Column, *, where: str, order: str | None = N
 
 def read_dates(column: Column, where: str, order: str | None) -> Dates:
     column = _without_clock(column)
+    if (days := _iso_days(column.values)) is not None:
+        return Dates(column.spread(days))
     readings = [_readings(value) for value in column.values]
     used = [(value, pair) for value, pair, n in zip(column.values, readings, column.counts, strict=True) if n]
     only = [next((value for value, pair in used if pair[side] and not pair[1 - side]), None) for side in (0, 1)]
@@ -62,7 +65,17 @@ def read_dates(column: Column, where: str, order: str | None) -> Dates:
         side = 1 if only[1] else 0
     days = np.array([pair[side] for pair in readings], dtype="datetime64[D]").astype("datetime64[s]")
     coarse = sum(int(n) for value, n in zip(column.values, column.counts, strict=True) if _period_start(value))
-    return Dates(days[column.codes], coarse)
+    return Dates(column.spread(days), coarse)
+
+
+def _iso_days(cells: list[str]) -> NDArray[np.datetime64] | None:
+    """NumPy's parser, where every cell is empty or a real day such as 2020-04-02."""
+    if not all(map(_ISO_DAY.fullmatch, cells)):
+        return None
+    try:
+        return np.array(cells, "datetime64[D]").astype("datetime64[s]")
+    except ValueError:
+        return None
 
 
 def _without_clock(column: Column) -> Column:

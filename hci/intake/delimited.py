@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import sys
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
@@ -28,6 +29,8 @@ _COMMON_SEPARATORS = 4
 _SAMPLE_ROWS = 400
 _BLOCK_BYTES = 2**22
 _SAMPLE_CHARACTERS = 2**20
+_MANY_LINES = 200_000
+"""Below this, loading the compiled reader takes longer than it saves."""
 
 
 @contextmanager
@@ -40,7 +43,7 @@ def open_text(file: DataFile, encoding: str) -> Iterator[IO[str]]:
 def open_delimited(file: DataFile, survey: Survey, is_known: IsKnown) -> Sheet:
     csv.field_size_limit(max(csv.field_size_limit(), MAX_LINE_BYTES))
     with open_text(file, survey.encoding) as text:
-        top = list(islice(text.readlines(_SAMPLE_CHARACTERS), _SAMPLE_ROWS))
+        top = _first_lines(text)
     separator, header, rows = _choose_separator(file.name, top, is_known)
     body = [row for _, row in rows[header.position + 1 :]]
     first_line = rows[header.position + 1][0] if body else len(top) + 1
@@ -51,6 +54,15 @@ def open_delimited(file: DataFile, survey: Survey, is_known: IsKnown) -> Sheet:
     return Sheet(
         file.name, header.names, layout.load, file.sha256, str(file.path), decimal, survey.notes, survey.warnings
     )
+
+
+def _first_lines(text: IO[str]) -> list[str]:
+    lines, size = [], 0
+    for line in islice(text, _SAMPLE_ROWS):
+        lines.append(line)
+        if (size := size + len(line)) >= _SAMPLE_CHARACTERS:
+            break
+    return lines
 
 
 def _numbered_rows(name: str, lines: Sequence[str] | IO[str], separator: str) -> Iterator[tuple[int, list[str]]]:
@@ -113,6 +125,21 @@ class _Layout:
             return None
         if any(len(row) != self.width for row in self.sample[:-1]):
             return None
+        columns = self._read_large(positions) or self._read_by_arrow(positions)
+        rows = self.survey.lines - self.first_line + 1
+        if not columns or len(columns[0]) != rows or _has_blank_row([column.array for column in columns]):
+            return None
+        return Cells(np.arange(self.first_line, self.first_line + rows), dict(zip(positions, columns, strict=True)))
+
+    def _read_large(self, positions: Sequence[int]) -> list[Column] | None:
+        plain = self.survey.encoding == "utf-8" and self.separator.isascii() and self.file.is_plain()
+        if not plain or self.survey.lines < _MANY_LINES or sys.byteorder != "little":
+            return None
+        from hci.intake.large.reading import read_columns
+
+        return read_columns(self.file.path, self.first_line - 1, self.separator, self.width, positions)
+
+    def _read_by_arrow(self, positions: Sequence[int]) -> list[Column] | None:
         names = [str(position) for position in range(self.width)]
         try:
             with pa.OSFile(str(self.file.path)) if self.file.is_plain() else self.file.open() as stream:
@@ -134,10 +161,7 @@ class _Layout:
                 )
         except (pa.ArrowException, UnicodeError):
             return None
-        if len(table) != self.survey.lines - self.first_line + 1 or _has_blank_row(table):
-            return None
-        columns = {position: Column(table[names[position]]) for position in positions}
-        return Cells(np.arange(len(table)) + self.first_line, columns)
+        return [Column(column) for column in table.columns]
 
     def _storage(self, position: int) -> pa.DataType:
         """A dictionary pays unless nearly every cell differs, as ids and prices do."""
@@ -167,10 +191,10 @@ class _Layout:
                 )
 
 
-def _has_blank_row(table: pa.Table) -> bool:
-    if any(column.null_count == 0 for column in table.columns):
+def _has_blank_row(columns: list[pa.ChunkedArray]) -> bool:
+    if any(column.null_count == 0 for column in columns):
         return False
-    blank = table.column(0).is_null()
-    for column in table.columns[1:]:
+    blank = columns[0].is_null()
+    for column in columns[1:]:
         blank = pc.and_(blank, column.is_null())
     return bool(pc.any(blank).as_py())

@@ -72,8 +72,11 @@ class DataFile:
             return self.member is None and not stream.read(8).startswith(tuple(_UNPACKERS))
 
     def sha256(self) -> str:
+        digest = hashlib.sha256()
         with self._open_stored() as stream:
-            return hashlib.file_digest(stream, "sha256").hexdigest()  # type: ignore[call-overload]
+            while chunk := stream.read(2**22):  # large, since a thread waits for the interpreter after each
+                digest.update(chunk)
+        return digest.hexdigest()
 
 
 @dataclass(frozen=True, eq=False)

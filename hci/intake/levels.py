@@ -4,14 +4,17 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from hci.errors import InputError
 from hci.intake.cells import Column
-from hci.intake.spelling import is_empty, key
+from hci.intake.spelling import EMPTY_KEYS, is_empty, key, keys_of
 from hci.markets.market import Field
 
 TRAIT_SEPARATOR = " / "
@@ -42,6 +45,11 @@ class Vocabulary:
                 return level
         return None
 
+    def may_be_special(self, keys: list[str]) -> NDArray[np.bool_]:
+        """A quick sieve: no cell with another key is blank or has candidates."""
+        special = {*EMPTY_KEYS, *self._unknown, *self._ambiguous}
+        return np.fromiter(map(special.__contains__, keys), bool, len(keys))
+
     def is_blank(self, cell: str) -> bool:
         return is_empty(cell) or bool(self._unknown and key(cell) in self._unknown)
 
@@ -59,32 +67,31 @@ def read_levels(column: Column, name: str, vocabulary: Vocabulary, where: str, *
     field = vocabulary.field
     if field.kind == "traits":
         return Levels(categorical(_trait_lists(column, field), column), np.zeros(len(column), bool))
+    cells, keys, used = column.values, keys_of(column.values), column.counts > 0
     has_levels = field.levels or field.spellings
-    labels = [vocabulary.level(value) if has_levels else None for value in column.values]
-    spelt = {label for label, count in zip(labels, column.counts, strict=True) if count}
+    labels: list[str | None] = list(map(vocabulary.level, cells)) if has_levels else [None] * len(cells)
+    spelt = set(compress(labels, used.tolist()))
     empty, notes = field.empty, []
     if whole_feed and field.empty_if_unused and field.empty_if_unused not in spelt:
         empty = field.empty_if_unused
-    unknown = np.zeros(len(labels), bool)
-    free = []
-    for position, value in enumerate(column.values):
-        if labels[position] is not None or not column.counts[position]:
-            continue
-        if vocabulary.is_blank(value):
-            labels[position] = empty
+    free = used & np.array([label is None for label in labels])
+    for position in np.flatnonzero(free & vocabulary.may_be_special(keys)).tolist():
+        if vocabulary.is_blank(cell := cells[position]):
+            labels[position], free[position] = empty, False
             if empty != field.empty:
                 notes = [f"{where}: no cell says {empty}, so empty cells were read as {empty}."]
-        elif candidates := vocabulary.candidates(value):
-            labels[position] = _settle(value, candidates, spelt, name, where)
-            notes.append(f"{where}: '{value}' was read as {labels[position]}, which the file spells in no other way.")
-        elif field.kind == "grade":
-            unknown[position] = True
-        else:
-            free.append(position)
-    cells = [column.values[position] for position in free]
-    for position, label in zip(free, usual_spellings(cells, column.counts[free]), strict=True):
-        labels[position] = label if field.kind != "text" else column.values[position]
-    if strays := {label for label in labels if label and field.kind == "grade"} - {*field.levels, field.empty}:
+        elif candidates := vocabulary.candidates(cell):
+            labels[position], free[position] = _settle(cell, candidates, spelt, name, where), False
+            notes.append(f"{where}: '{cell}' was read as {labels[position]}, which the file spells in no other way.")
+    unknown = free & (field.kind == "grade")
+    if field.kind != "grade":
+        at = np.flatnonzero(free).tolist()
+        names = [cells[position] for position in at]
+        if field.kind != "text":
+            names = usual_spellings(names, column.counts[free], [keys[position] for position in at])
+        for position, label in zip(at, names, strict=True):
+            labels[position] = label
+    elif strays := {label for label in labels if label} - {*field.levels, field.empty}:
         raise InputError(f"--means: {name} has no level {strays.pop()!r}. Use one of: {', '.join(field.levels)}.")
     return Levels(categorical(labels, column, level_order(field)), column.where(unknown), tuple(notes))
 
@@ -103,13 +110,17 @@ def _settle(value: str, candidates: list[str], spelt: set[str | None], name: str
     return free[0]
 
 
-def usual_spellings(cells: list[str], counts: Iterable[int]) -> list[str]:
-    """Give cells that differ only in case, accents or spacing their commonest spelling."""
-    keys = [key(cell) for cell in cells]
+def usual_spellings(cells: list[str], counts: Iterable[int], keys: list[str] | None = None) -> list[str]:
+    """Give cells that differ only in case, accents or spacing their commonest spelling, given their `keys` if known."""
+    keys, joined = keys or keys_of(cells), " ".join(cells)
+    spaced = list(cells) if " ".join(joined.split()) == joined else [" ".join(cell.split()) for cell in cells]
+    if len(set(keys)) == len(keys):
+        return spaced
+    rivals, tallies = np.flatnonzero(pd.Index(keys, dtype=object).duplicated(keep=False)).tolist(), list(counts)
     usual: dict[str, str] = {}
-    for _, cell, cell_key in sorted(zip((-count for count in counts), cells, keys, strict=True)):
-        usual.setdefault(cell_key, " ".join(cell.split()))
-    return [usual[cell_key] for cell_key in keys]
+    for position in sorted(rivals, key=lambda position: (-tallies[position], cells[position])):
+        spaced[position] = usual.setdefault(keys[position], spaced[position])
+    return spaced
 
 
 def _trait_lists(column: Column, field: Field) -> list[str | None]:
@@ -125,10 +136,11 @@ def _trait_lists(column: Column, field: Field) -> list[str | None]:
 
 def categorical(labels: list[str | None], column: Column, first: Iterable[str] = ()) -> pd.Categorical:
     """Spread one label per distinct cell over the rows."""
-    used = {label for label, count in zip(labels, column.counts, strict=True) if count and label is not None}
-    categories = [label for label in first if label in used]
-    categories += sorted(used.difference(categories))
-    positions = {label: position for position, label in enumerate(categories)}
-    small = np.int8 if len(categories) < 127 else np.int32
-    codes = np.array([positions.get(label, -1) for label in labels], dtype=small)  # type: ignore[arg-type]
-    return pd.Categorical.from_codes(codes.take(column.codes), pd.Index(categories, dtype="str"), validate=False)
+    encoded = pa.array(labels, pa.large_string(), mask=column.counts == 0).dictionary_encode()
+    used = encoded.dictionary
+    ranks = pc.index_in(used, pa.array(list(first), used.type))
+    order = pc.sort_indices(pa.table({"rank": ranks, "label": used}), [("rank", "ascending"), ("label", "ascending")])
+    places = np.full(len(used) + 1, -1, np.min_scalar_type(-2 - len(used)))
+    places[order] = np.arange(len(used))
+    codes = column.spread(places[encoded.indices.fill_null(-1)])
+    return pd.Categorical.from_codes(codes, pd.Index(used.take(order), dtype="str"), validate=False)

@@ -56,7 +56,8 @@ def find(headers: Sequence[str], wanted: Iterable[str], *, loosely: bool = False
     Brackets are passed over only `loosely`, since "Price (per carat)" is not "Price".
     """
     forms = [_forms(header) for header in headers]
-    keys = [_forms(spelling) for spelling in wanted]
+    present = {key for form in forms for key in form}
+    keys = [keys for keys in map(_forms, wanted) if keys[0] in present or keys[1] in present]
     found = [
         position
         for tiers in ([(0, 0), (1, 1), (2, 1)], [(3, 1)] if loosely else [])

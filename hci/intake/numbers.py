@@ -76,7 +76,7 @@ def read_numbers(
     """The decimal mark is the one `stated` by the user, else the column's own, else the file's `likely` one."""
     typed = pa.types.is_integer(column.array.type) or pa.types.is_float64(column.array.type)
     if typed:
-        return Numbers(_finite(column.array.cast(pa.float64(), safe=False)))
+        return Numbers(_finite(column.floats()))
     if (stated or likely) == "point" and (plain := _plain_numbers(column)) is not None:
         return Numbers(plain)
     parts = [_split(_without_suffix(value, suffixes)) for value in column.values]
@@ -87,7 +87,7 @@ def read_numbers(
             f"{where}: '{unclear.string}' could have a decimal mark or a thousands mark, and no other cell settles it. "
             "Pass --decimal point or --decimal comma."
         )
-    values = np.array([_value(part, mark or "point") for part in parts])[column.codes]
+    values = column.spread(np.array([_value(part, mark or "point") for part in parts]))
     signs = [((part["before"] or part["after"] or "").upper() or None) if part else None for part in parts]
     return Numbers(values, pd.Categorical(signs).take(column.codes) if any(signs) else None)
 
@@ -95,22 +95,16 @@ def read_numbers(
 def _plain_numbers(column: Column) -> NDArray[np.float64] | None:
     """Arrow's parser, for a column that needs no cleaning."""
     try:
-        array = column.array
-        if pa.types.is_dictionary(array.type) and pa.types.is_string(array.type.value_type):
-            chunks = [chunk.dictionary.cast(pa.float64()).take(chunk.indices) for chunk in array.chunks]
-            return _finite(pa.chunked_array(chunks, pa.float64()))
-        return _finite(array.cast(pa.float64())) if column.is_text else None
+        if pa.types.is_dictionary(kind := column.array.type) and pa.types.is_string(kind.value_type):
+            return column.spread(np.append(_finite(Column(column.distinct).floats()), np.nan))
+        return _finite(column.floats()) if column.is_text else None
     except pa.ArrowInvalid:
         return None
 
 
-def _finite(array: pa.ChunkedArray) -> NDArray[np.float64]:
-    values = array.to_numpy()
-    return (
-        np.where(infinite, np.nan, values)
-        if (infinite := np.isinf(values)).any()
-        else np.require(values, requirements="W")
-    )
+def _finite(values: NDArray[np.float64]) -> NDArray[np.float64]:
+    infinite = np.isinf(values)
+    return np.where(infinite, np.nan, values) if infinite.any() else np.require(values, requirements="W")
 
 
 def _value(parts: re.Match[str] | None, preferred: str) -> float:

@@ -110,16 +110,4 @@ def _fit(sheet: Sheet, market: Market, options: ReadOptions) -> tuple[int, bool]
 def clean(sheet: Sheet, market: Market, options: ReadOptions, demands: Demands) -> CleanTable:
     if strays := [name for name in demands.fields if name not in market.names]:
         raise InputError(f"The {market.name} market has no field '{strays[0]}'. It has: {', '.join(market.names)}.")
-    table = Cleaning(sheet, market, options, demands).table()
-    return _without_repeats(table) if market.rows == "listings" and demands.priced and "id" in table.rows else table
-
-
-def _without_repeats(table: CleanTable) -> CleanTable:
-    """One item listed twice. Dealers reuse each other's stock numbers, so the id alone does not show it."""
-    from hci.hashing import hash_text, shared  # numba, which the other markets need not load
-
-    repeats = shared(hash_text(table.rows["id"]))
-    if repeats.any():
-        repeats &= table.rows["id"].notna().to_numpy()
-        repeats[repeats] = table.rows[repeats].duplicated().to_numpy()
-    return table.leave_out(repeats, "that repeat an earlier row", "id")
+    return Cleaning(sheet, market, options, demands).table()

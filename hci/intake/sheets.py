@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 
 from hci.errors import InputError
 from hci.intake.cells import Sheet
@@ -14,6 +15,7 @@ from hci.intake.spelling import header_key
 from hci.intake.text_survey import declared_encoding, survey
 from hci.intake.typed_tables import open_frame, open_json, open_parquet
 from hci.intake.workbook import open_workbook
+from hci.parallel import ahead
 
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
@@ -48,7 +50,8 @@ def open_sheet(
         if re.match(r'(\[\s*)?\{\s*"', opening):
             with open_text(found, survey(found, declared, one_line_allowed=opening[0] == "[").encoding) as text:
                 return open_json(found, text)
-        return open_delimited(found, survey(found, declared), is_known)
+        sha256 = ahead(found.sha256)  # on the core that the survey leaves idle
+        return replace(open_delimited(found, survey(found, declared), is_known), sha256=sha256)
     except UnicodeError as error:
         raise InputError(f"{found.name}: is not {declared} text ({error}). Check --encoding.") from error
 

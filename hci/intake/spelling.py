@@ -2,13 +2,15 @@
 
 import re
 import unicodedata
-from functools import lru_cache
 
 EMPTY = frozenset({"", "na", "nan", "nat", "null", "notavailable", "notapplicable", "notspecified"})
-_SPREADSHEET_ERROR = re.compile(r"#(VALUE!|REF!|DIV/0!|NAME\?|NUM!|NULL!)")
+_SPREADSHEET_ERRORS = frozenset({"#VALUE!", "#REF!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!"})
 _PLAIN_LETTERS = str.maketrans({"ł": "l", "ø": "o", "đ": "d", "æ": "ae", "œ": "oe", "\u0131": "i"})
 # Signs that tell values apart: NM+ and NM-, 9.8 and 98, -1 and 1.
 _MEANINGFUL = re.compile(r"\+|(?<=\d)\.(?=\d)|^-(?=\d)|(?<=[^\W_])\s*-$")
+_NEEDS_CARE = re.compile(r"[-+.,\x80-\U0010ffff](?:(?<![-.,])|(?=\d)|(?<=-)(?=[^\S\n]*$)).*", re.MULTILINE)
+"""The rest of a line from where its key may be more than its ASCII letters and digits."""
+_ASCII_SIGNS = bytes(code for code in range(128) if not chr(code).isalnum() and code != ord("\n"))
 _INVISIBLE = dict.fromkeys(map(ord, "\x00\u200b\ufeff"))
 _HEADER_WORDS = {"#": "no", "number": "no", "num": "no", "nr": "no", "%": "pct", "percent": "pct", "colour": "color"}
 
@@ -30,7 +32,6 @@ def _fold(text: str) -> str:
     return re.sub("[\u0300-\u036f]", "", letters).strip()
 
 
-@lru_cache(maxsize=1)  # a cell is asked for its key by several tests in a row
 def key(text: str) -> str:
     """Stored baselines find their levels and folds by this key, so it must never change.
 
@@ -48,10 +49,31 @@ def key(text: str) -> str:
     )
 
 
+def keys_of(texts: list[str]) -> list[str]:
+    """The `key` of each, many times as fast where most are plain names.
+
+    >>> keys_of(["O'Keeffe, G.", "Miró", "NM-"])
+    ['okeeffeg', 'miro', 'nm-']
+    """
+    joined = "\n".join(texts)
+    if joined.count("\n") != len(texts) - 1:
+        return list(map(key, texts))
+    keys = joined.encode("ascii", "ignore").lower().translate(None, _ASCII_SIGNS).decode().split("\n")
+    line = at = 0
+    for found in _NEEDS_CARE.finditer(joined):
+        line, at = line + joined.count("\n", at, found.start()), found.start()
+        keys[line] = key(texts[line])
+    return keys
+
+
+EMPTY_KEYS = EMPTY | set(map(key, _SPREADSHEET_ERRORS))
+"""The keys that a cell which `is_empty` can have."""
+
+
 def is_empty(text: str) -> bool:
     if text[-1:].isdigit():  # most cells, and no marker of a gap
         return False
-    return key(text) in EMPTY or bool(_SPREADSHEET_ERROR.fullmatch(text))
+    return key(text) in EMPTY or text in _SPREADSHEET_ERRORS
 
 
 def header_words(header: str) -> list[str]:

@@ -1,0 +1,140 @@
+"""The compiled reader gives what Python's own parser does, or gives up."""
+
+import csv
+from io import StringIO
+from pathlib import Path
+from unittest import mock
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import hci
+from hci.hashing import shared
+from hci.intake import delimited
+from hci.intake.large import reading, scanning
+from hci.intake.spelling import key, keys_of
+from tests.stones import stones
+
+pytestmark = pytest.mark.xdist_group("compiled reader")
+CELLS = st.one_of(
+    st.sampled_from(["", "a", "a\0", "Very Good", "0.5", '12" x 5"', '"', "a,b", "Chełmoński"]),
+    st.builds(
+        lambda length, last: "x" * length + last,
+        st.sampled_from([7, 15, 16, 23, 31, 63, 130]),
+        st.text("ab", max_size=2),
+    ),
+)
+
+
+def read(text, width, *, cores=2, coded=True, block=1024, separator=","):
+    """With blocks so small that every seam is met."""
+    Path("cells.csv").write_bytes(b"header\n" + (text if isinstance(text, bytes) else text.encode()))
+    with (
+        mock.patch.multiple(scanning, BLOCK_BYTES=block, BLOCK_ROWS=7, RUN_ROWS=3),
+        mock.patch.multiple(reading, TRIAL_BYTES=20, core_count=lambda _: cores, _codes_pay=lambda *_: coded),
+    ):
+        return reading.read_columns(Path("cells.csv"), 1, separator, width, range(width))
+
+
+def rows_of(columns):
+    return [[cell or "" for cell in row] for row in zip(*(column.array.to_pylist() for column in columns), strict=True)]
+
+
+@settings(max_examples=150)
+@given(
+    rows=st.lists(st.lists(CELLS, min_size=3, max_size=3), min_size=1, max_size=40),
+    quoting=st.sampled_from([csv.QUOTE_MINIMAL, csv.QUOTE_ALL]),
+    ending=st.sampled_from(["\n", "\r\n"]),
+    separator=st.sampled_from(",;\t"),
+    last_ending=st.booleans(),
+    cores=st.integers(1, 5),
+    coded=st.booleans(),
+)
+def test_cells_come_back_as_written(rows, quoting, ending, separator, last_ending, cores, coded):
+    csv.writer(text := StringIO(), quoting=quoting, lineterminator=ending, delimiter=separator).writerows(rows)
+    written = text.getvalue() if last_ending else text.getvalue().removesuffix(ending)
+    columns = read(written, 3, cores=cores, coded=coded, separator=separator)
+    assert rows_of(columns) == rows
+    for column, cells in zip(columns, zip(*rows, strict=True), strict=True):
+        distinct = list(dict.fromkeys(filter(None, cells)))
+        assert column.distinct.to_pylist() == distinct
+        assert column.counts.tolist() == [cells.count(cell) for cell in [*distinct, ""]]
+
+
+@settings(max_examples=400)
+@given(
+    st.lists(st.sampled_from(["a", "b,c\n", ",", '"', '""', '"a",', "\n", "\r\n", "\r", " "]), max_size=12).map("".join)
+)
+def test_any_text_is_read_as_python_reads_it_or_not_at_all(text):
+    if columns := read(text, 2):
+        assert rows_of(columns) == [row for row in csv.reader(StringIO(text, newline="")) if row]
+
+
+@pytest.mark.parametrize(
+    "text", ["a\n", "a,b,c\n", '"a\nb",c\n', '"a"b,c\n', "a,b\rc,d\n", b"\xe9,b\n", "a" * 2000 + ",b\n"]
+)
+@pytest.mark.parametrize("coded", [True, False])
+def test_it_gives_up_on_an_irregular_line(text, coded):
+    assert read("a,b\n" * 20, 2, coded=coded)
+    assert read(b"a,b\n" * 20 + (text if isinstance(text, bytes) else text.encode()), 2, coded=coded) is None
+
+
+def test_many_distinct_cells_keep_their_codes_as_the_table_grows():
+    names = [
+        f"A name that is long {n}" if n % 2 else f"n{n}" for n in np.random.default_rng(0).integers(0, 10**5, 10**5)
+    ]
+    Path("names.csv").write_text("name,kind\n" + "".join(f"{name},{name[-2:]}\n" for name in names))
+    with mock.patch.object(reading, "_codes_pay", return_value=True):
+        column, _ = reading.read_columns(Path("names.csv"), 1, ",", 2, [0, 1])
+    assert column.codes.tolist() == pd.factorize(pd.Series(names))[0].tolist()
+
+
+@settings(max_examples=150)
+@given(
+    st.lists(st.from_regex(r"[0-9]{1,9}(\.[0-9]{0,9})?|\.[0-9]{1,15}|-1e3|", fullmatch=True), min_size=1, max_size=9)
+)
+def test_decimals_are_the_floats_that_python_gives(cells):
+    column, _ = read("".join(f"{cell},x\n" for cell in cells), 2, coded=False)
+    np.testing.assert_array_equal(column.floats(), [float(cell or "nan") for cell in cells])
+
+
+def both_ways(path, **options):
+    usual, results = hci.read(path, **options), []
+    spy = mock.Mock(side_effect=lambda *given, real=reading.read_columns: results.append(real(*given)) or results[-1])
+    with mock.patch.object(delimited, "_MANY_LINES", 0), mock.patch.object(reading, "read_columns", spy):
+        compiled = hci.read(path, **options)
+    pd.testing.assert_frame_equal(compiled.rows, usual.rows, check_exact=True)
+    pd.testing.assert_frame_equal(compiled.rejected, usual.rejected)
+    assert (compiled.notes, compiled.warnings, compiled.sha256) == (usual.notes, usual.warnings, usual.sha256)
+    return any(results)
+
+
+def test_a_feed_with_faults_is_cleaned_alike_by_both_readers():
+    feed = stones().astype(str)
+    feed.loc[feed.index[5:8], "price"] = ["call", "", "1,200"]
+    feed.loc[feed.index[9], "clarity"] = "??"
+    Path("feed.csv").write_text("Stock list\n" + pd.concat([feed, feed[:3]]).to_csv(index=False))
+    assert both_ways("feed.csv")
+
+
+def test_real_files_are_cleaned_alike_by_both_readers(real_data):
+    assert both_ways(
+        real_data / "collectables/seattle_sales.csv", market=Path(__file__).parents[2] / "models/homes.toml"
+    )
+    assert both_ways(real_data / "diamonds/sarah_pycaret.csv")
+
+
+@settings(max_examples=400)
+@given(st.lists(st.text("aZ019 \t\n\x1c-+.,_'é\u0663ß", max_size=6), max_size=5))
+def test_keys_found_together_are_those_found_one_by_one(texts):
+    assert keys_of(texts) == [key(text) for text in texts]
+
+
+@given(st.integers(0, 3000), st.integers(1, 10**4))
+def test_shared_hashes_are_those_that_pandas_finds(count, kinds):
+    rng = np.random.default_rng(count)
+    hashes = rng.choice(rng.integers(0, 2**64, kinds, np.uint64), count)
+    assert shared(hashes).tolist() == pd.Series(hashes).duplicated(keep=False).tolist()
