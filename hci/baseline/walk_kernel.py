@@ -1,6 +1,6 @@
-"""Scoring deep trees: each node is one 64-bit word, and a block of rows steps down a tree together.
+"""Scoring deep trees: 64 like rows go down every tree together, as the bits of one word.
 
-The steps of different rows do not wait on each other and none branches, so the processor overlaps them.
+One vector comparison parts them at a node. Like rows mostly go the same way, so they share most of their steps.
 """
 
 from dataclasses import dataclass
@@ -14,13 +14,14 @@ from numpy.typing import NDArray
 from hci.baseline.coded import Coded, Floats
 from hci.baseline.fixed_point import FixedPoint
 from hci.baseline.trees import LEAF, Trees
+from hci.vectors import above
 
 _RANK_BITS, _SCALE_BITS = 24, 14
 _NEVER = 2**_RANK_BITS - 1
 MAX_NODES = 2 ** (64 - _RANK_BITS - _SCALE_BITS)
-_ROWS = 256
-_STEPS = 4
-"""Between looks at which rows have arrived. A leaf leads to itself, so an extra step is harmless."""
+_LANES = 64
+_SORTING_TREES = 3
+Ranks = NDArray[np.unsignedinteger]
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,12 +75,21 @@ class WalkKernel:
         onward = np.where(leaf, np.arange(len(leaf)), trees.left).astype(np.uint64)
         return onward << np.uint64(_RANK_BITS + _SCALE_BITS) | scale_of << np.uint64(_RANK_BITS) | rank, scales
 
+    @cached_property
+    def _rank_type(self) -> type[np.uint16] | type[np.uint32]:
+        """Wide enough that its highest number is above every node's rank."""
+        ranks = self._packed[0][self.trees.feature != LEAF] & np.uint64(_NEVER)
+        return np.uint16 if ranks.max(initial=0) < 2**16 - 1 else np.uint32
+
     def predict(self, inputs: Coded) -> Floats:
         nodes, scales = self._packed
-        ranks = np.zeros((len(inputs), max(len(scales), 1)), np.uint32)
+        kind = self._rank_type
+        ranks = np.zeros((max(len(scales), 1), len(inputs)), kind)
         for position, scale in enumerate(scales):
-            ranks[:, position] = inputs.spread(scale.feature, scale.ranks(inputs.values[scale.feature]))
-        return self._fixed.to_float(_walk(ranks.ravel(), ranks.shape[1], self.trees.roots, nodes, self._fixed.values))
+            per_value = np.minimum(scale.ranks(inputs.values[scale.feature]), np.iinfo(kind).max).astype(kind)
+            ranks[position] = inputs.spread(scale.feature, per_value)
+        order = _likeness_order(ranks, self.trees.roots, nodes)
+        return self._fixed.to_float(_walk(ranks, order, self.trees.roots, nodes, self._fixed.values))
 
 
 def _level_scales(feature: int, sets: NDArray[np.bool_]) -> tuple[list[_Scale], NDArray[np.int64], NDArray[np.int64]]:
@@ -95,34 +105,80 @@ def _level_scales(feature: int, sets: NDArray[np.bool_]) -> tuple[list[_Scale], 
     return [_Scale(feature, None, (~sets[chain]).sum(axis=0)) for chain in chains], chain_of, rank
 
 
+@numba.njit(cache=True, inline="always")
+def _unpacked(node: np.uint64) -> tuple[np.uint64, np.uint64, np.uint64]:
+    """A node's left child, scale and rank. A leaf is its own child, and has the rank `_NEVER`."""
+    scale = node >> np.uint64(_RANK_BITS) & np.uint64(2**_SCALE_BITS - 1)
+    return node >> np.uint64(_RANK_BITS + _SCALE_BITS), scale, node & np.uint64(_NEVER)
+
+
+def _likeness_order(ranks: Ranks, roots: NDArray[np.int32], nodes: NDArray[np.uint64]) -> NDArray[np.int64]:
+    """By the way that rows go down the first trees. It changes the speed, and never a sum."""
+    return np.lexsort([_paths(ranks, root, nodes) for root in reversed(roots[:_SORTING_TREES])])
+
+
+@numba.njit(cache=True, nogil=True)
+def _paths(ranks: Ranks, root: int, nodes: NDArray[np.uint64]) -> NDArray[np.uint16]:
+    """Each row's first sixteen turns, as bits."""
+    at, paths = np.full(ranks.shape[1], root, np.uint64), np.zeros(ranks.shape[1], np.uint16)
+    for _ in range(16):
+        for row in range(len(at)):
+            left, scale, rank = _unpacked(nodes[at[row]])
+            right = ranks[scale, row] > rank
+            at[row], paths[row] = left + np.uint64(right), 2 * paths[row] + right
+    return paths
+
+
 @numba.njit(cache=True, nogil=True)
 def _walk(
-    ranks: NDArray[np.uint32],
-    width: int,
+    ranks: Ranks,
+    order: NDArray[np.int64],
     roots: NDArray[np.int32],
     nodes: NDArray[np.uint64],
     values: NDArray[np.int64],
 ) -> NDArray[np.int64]:
-    rank_mask, scale_mask = np.uint64(_NEVER), np.uint64(2**_SCALE_BITS - 1)
-    rank_bits, onward_shift = np.uint64(_RANK_BITS), np.uint64(_RANK_BITS + _SCALE_BITS)
-    totals = np.zeros(len(ranks) // width, np.int64)
-    at, walking = np.empty(_ROWS, np.uint64), np.empty(_ROWS, np.uint64)
-    for root in roots:
-        for start in range(0, len(totals), _ROWS):
-            active = min(_ROWS, len(totals) - start)
-            for lane in range(active):
-                at[lane], walking[lane] = root, start + lane
-            while active:
-                for _ in range(_STEPS):
-                    for lane in range(active):
-                        node = nodes[at[lane]]
-                        rank = ranks[walking[lane] * np.uint64(width) + (node >> rank_bits & scale_mask)]
-                        at[lane] = (node >> onward_shift) + np.uint64(rank > node & rank_mask)
-                still = 0
-                for lane in range(active):
-                    here, row = at[lane], walking[lane]
-                    totals[row] += values[here]  # 0 at a split
-                    at[still], walking[still] = here, row
-                    still += nodes[here] & rank_mask != rank_mask
-                active = still
+    """Level by level, through a list of nodes and the rows at each. No step branches.
+
+    Fetching, comparing and listing are loops of their own, so that no store's address waits on a fetch from memory.
+    """
+    zero, one, totals = np.uint64(0), np.uint64(1), np.empty(len(order), np.int64)
+    own, sums = np.zeros((len(ranks), _LANES), ranks.dtype), np.empty(_LANES, np.int64)
+    room = _LANES * len(roots) + 2  # a row is at one node of each tree
+    level, leaves, steps = (
+        np.empty((room, 2), np.uint64),
+        np.empty((room, 2), np.uint64),
+        np.empty((room, 3), np.uint64),
+    )
+    for start in range(0, len(order), _LANES):
+        rows = order[start : start + _LANES]
+        for position in range(len(ranks)):
+            for lane, row in enumerate(rows):
+                own[position, lane] = ranks[position, np.uint64(row)]
+        level[: len(roots), 0], level[: len(roots), 1] = roots, ~zero >> np.uint64(_LANES - len(rows))
+        count, arrived = np.uint64(len(roots)), zero
+        while count:
+            for entry in range(count):
+                steps[entry, 0] = nodes[level[entry, 0]]
+            for entry in range(count):
+                _, scale, rank = _unpacked(steps[entry, 0])
+                steps[entry, 1], steps[entry, 2] = level[entry, 1], level[entry, 1] & above(own, scale, rank)
+            onward = zero
+            for entry in range(count):
+                left, _, rank = _unpacked(steps[entry, 0])
+                lanes, right, split = steps[entry, 1], steps[entry, 2], rank != _NEVER
+                leaves[arrived, 0], leaves[arrived, 1] = left, lanes
+                level[onward, 0], level[onward, 1] = left, lanes ^ right
+                onward += np.uint64(split & (lanes != right))
+                level[onward, 0], level[onward, 1] = left + one, right
+                onward += np.uint64(split & (right != zero))
+                arrived += np.uint64(not split)
+            count = onward
+        for entry in range(arrived):
+            leaves[entry, 0] = values[leaves[entry, 0]]
+        sums[:] = 0
+        for entry in range(arrived):
+            value, lanes = np.int64(leaves[entry, 0]), leaves[entry, 1]
+            for lane in range(_LANES):
+                sums[lane] += value if lanes >> np.uint64(lane) & one else 0
+        totals[rows] = sums[: len(rows)]
     return totals

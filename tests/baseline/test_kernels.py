@@ -89,6 +89,16 @@ def test_both_kernels_equal_scikit_learn(seed, columns, leaves):
         np.testing.assert_allclose(kernel(trees).predict(coded(rows)), forest.predict(ranked(rows)), rtol=0, atol=1e-12)
 
 
+def test_a_feature_with_more_thresholds_than_two_bytes_can_rank():
+    random = np.random.default_rng(0)
+    matrix, rows = random.normal(size=(70_000, 1)), random.normal(size=(1_000, 1))
+    forest = RandomForestRegressor(1, bootstrap=False, random_state=0).fit(matrix, np.tanh(matrix[:, 0]))
+    trees = from_sklearn(forest)
+    assert len(np.unique(trees.value[trees.feature == 0])) > 2**16
+    rows[:3, 0] = np.nan, 9, -9
+    np.testing.assert_allclose(WalkKernel(trees).predict(coded(rows)), forest.predict(rows), rtol=0, atol=1e-12)
+
+
 @pytest.fixture(scope="module")
 def examples():
     import hci

@@ -6,8 +6,8 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from hci.intake.large.raw_bytes import PADDING, Bytes, copy, word
 from hci.intake.large.splitting import Bounds
+from hci.vectors import PADDING, Bytes, copy, word
 
 Codes = NDArray[np.int32]
 _HEAD, _NECK, _TAG, _CODE = range(4)

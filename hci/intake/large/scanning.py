@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 
 from hci.intake.large import codebook
 from hci.intake.large.codebook import Codebook, Codes, encode, has_room
-from hci.intake.large.raw_bytes import PADDING, Bytes, copy
 from hci.intake.large.splitting import IRREGULAR, Bounds, find_cells
+from hci.vectors import PADDING, Bytes, copy
 
 BLOCK_BYTES = 2**22
 BLOCK_ROWS = 2**17

@@ -4,7 +4,7 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from hci.intake.large.raw_bytes import Bytes, lowest_bit, stops
+from hci.vectors import Bytes, lowest_bit, stops
 
 Bounds = NDArray[np.int32]
 """A start and an end for each cell."""

@@ -1,4 +1,7 @@
-"""Work on many bytes at once, which numba cannot spell. Each reads or writes up to `PADDING` bytes, unchecked."""
+"""Work on many numbers at once, which numba cannot spell. LLVM fits each to the processor. None checks its bounds.
+
+numba does not see a change here from another file's cached kernel, so delete the `__pycache__` folders after one.
+"""
 
 from typing import Any
 
@@ -11,13 +14,18 @@ from numpy.typing import NDArray
 
 Bytes = NDArray[np.uint8]
 PADDING = 64
-"""How many bytes must follow the last that matters."""
+"""How many bytes must follow the last that matters, since whole vectors are read and written."""
 _MOVED = 32
 intrinsic: Any = extending.intrinsic  # its own annotations keep the first argument, which callers leave out
 
 
 def _address(context: Any, builder: Any, kind: Any, array: Any, at: Any) -> Any:
     return builder.gep(context.make_array(kind)(context, builder, array).data, [at])
+
+
+def _repeated(builder: Any, number: Any) -> Any:
+    first = builder.insert_element(ir.VectorType(number.type, 64)(0), number, ir.IntType(32)(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), 64)(0))
 
 
 @intrinsic
@@ -39,14 +47,26 @@ def stops(_: Any, data: Any, at: Any, mark: Any) -> Any:
         vector = ir.VectorType(ir.IntType(8), 64)
         start = _address(context, builder, data, *arguments[:2])
         text = builder.load(builder.bitcast(start, vector.as_pointer()), align=1)
-        first = builder.insert_element(vector(0), arguments[2], ir.IntType(32)(0))
-        marks = builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), 64)(0))
-        found = builder.icmp_unsigned("==", text, marks)
+        found = builder.icmp_unsigned("==", text, _repeated(builder, arguments[2]))
         for end in b"\n\r":
             found = builder.or_(found, builder.icmp_unsigned("==", text, vector(end)))
         return builder.bitcast(found, ir.IntType(64))
 
     return numba.uint64(data, numba.int64, numba.uint8), generate
+
+
+@intrinsic
+def above(_: Any, table: Any, row: Any, limit: Any) -> Any:
+    """A bit for each of the 64 unsigned numbers in `table[row]`, set where it is above `limit`."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        vector = ir.VectorType(context.get_value_type(table.dtype), 64)
+        start = _address(context, builder, table, arguments[0], builder.mul(arguments[1], ir.IntType(64)(64)))
+        numbers = builder.load(builder.bitcast(start, vector.as_pointer()), align=1)
+        limits = _repeated(builder, builder.trunc(arguments[2], vector.element))
+        return builder.bitcast(builder.icmp_unsigned(">", numbers, limits), ir.IntType(64))
+
+    return numba.uint64(table, numba.uint64, numba.uint64), generate
 
 
 @intrinsic
