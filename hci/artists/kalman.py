@@ -9,6 +9,8 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
 USUAL_DRIFT = 0.004
 """A month's variance where levels move 13% a year and lots scatter by 60%."""
 DRIFTS = USUAL_DRIFT * 4.0 ** np.arange(-3, 8)
@@ -17,19 +19,19 @@ DRIFTS = USUAL_DRIFT * 4.0 ** np.arange(-3, 8)
 class Cells(NamedTuple):
     """Oldest first."""
 
-    month: NDArray[np.int64]
-    member: NDArray[np.int64]
-    lots: NDArray[np.int64]
-    mean: NDArray[np.float64]
+    month: Ints
+    member: Ints
+    lots: Ints
+    mean: Floats
     """Of the lots' log prices."""
 
 
 class Filtered(NamedTuple):
-    segment: NDArray[np.float64]
+    segment: Floats
     """Each segment's level (columns) at the end of each month (rows)."""
-    own: NDArray[np.float64]
+    own: Floats
     """For each cell, its member's level above the segment's at the end of that month."""
-    own_doubt: NDArray[np.float64]
+    own_doubt: Floats
     """The variance of each of those."""
     surprises: int
     squares: float
@@ -38,9 +40,7 @@ class Filtered(NamedTuple):
 
 
 @njit(cache=True)
-def filter_levels(
-    cells: Cells, segment_of: NDArray[np.int64], months: int, segment_drift: float, own_drift: float
-) -> Filtered:
+def filter_levels(cells: Cells, segment_of: Ints, months: int, segment_drift: float, own_drift: float) -> Filtered:
     """Estimate the levels in months 0 to `months - 1`, each from that month's sales and earlier ones."""
     segments, members = segment_of.max() + 1, len(segment_of)
     level, doubt, open_ = np.zeros(segments), np.zeros(segments), np.zeros(segments, np.bool_)
@@ -83,11 +83,11 @@ def filter_levels(
 def own_changes(
     found: Filtered,
     own_drift: float,
-    month: NDArray[np.int64],
-    previous: NDArray[np.int64],
-    latest: NDArray[np.int64],
+    month: Ints,
+    previous: Ints,
+    latest: Ints,
     since: int,
-) -> NDArray[np.float64]:
+) -> Floats:
     """How far members' own levels moved from the month `since` to their `latest` cells, judged at those cells.
 
     It smooths backward through each cell's `previous` one (-1 for none), so a rise over ten silent years is not put
@@ -107,7 +107,28 @@ def own_changes(
     return changes
 
 
-def likeliest_drifts(cells: Cells, segment_of: NDArray[np.int64], months: int, scatter: float) -> tuple[float, float]:
+@njit(cache=True)
+def changes_since(
+    since: int, start: Floats, doubt: Floats, own_drift: float, month: Ints, member: Ints, residual: Floats
+) -> Floats:
+    """How far each member's own level moved after the month `since`, by the later lots given, oldest first.
+
+    `start` is the level believed then, and `doubt` its variance. It is NaN without a start or a later sale.
+    """
+    level, doubt, last_sale = start.copy(), doubt.copy(), np.full(len(start), since)
+    change, covariance = np.zeros(len(start)), np.zeros(len(start))
+    for lot in np.flatnonzero(~np.isnan(residual)):
+        own = member[lot]
+        drifted = own_drift * (month[lot] - last_sale[own])
+        variance, surprise = doubt[own] + drifted + 1, residual[lot] - level[own]
+        doubt[own], covariance[own] = (doubt[own] + drifted) / variance, (covariance[own] + drifted) / variance
+        level[own] += doubt[own] * surprise
+        change[own] += covariance[own] * surprise
+        last_sale[own] = month[lot]
+    return np.where(last_sale > since, change, np.nan)
+
+
+def likeliest_drifts(cells: Cells, segment_of: Ints, months: int, scatter: float) -> tuple[float, float]:
     """The segments' and the members' monthly variances that best predicted the sales of the first `months`.
 
     `scatter` is the sum of squares of those months' lots around their cells' means.

@@ -24,6 +24,12 @@ class Levels:
         cell = self.model.latest_cell(members, month)
         return np.where(cell >= 0, self.found.own[cell], np.nan)
 
+    def doubt_at(self, members: Positions, month: int) -> Floats:
+        """The variance of `own_at`, in units of one lot's."""
+        cell = self.model.latest_cell(members, month)
+        silent = month - self.model.panel.sales.first - self.model.cell_month[cell]
+        return np.where(cell >= 0, self.found.own_doubt[cell] + self.own_drift * silent, np.nan)
+
     def at(self, members: Positions, month: int) -> Floats:
         return self._segment_at(members, month) + self.own_at(members, month)
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from hci.artists.facts import Facts
+from hci.artists.kalman import changes_since
 from hci.artists.levels import Levels
 from hci.artists.panel import Floats, Panel, Positions
 
@@ -16,6 +17,8 @@ BETA_DOUBT = 0.05
 """After two years in which the market moved 16%, a beta is half way from 1 to its estimate."""
 BETA_YEARS = 5
 HALF_LIFE = 120
+START_DOUBT = 100.0
+"""With no trust at all in a year's starting level, an artist who sells once a year would have no return."""
 
 
 class Recent:
@@ -116,13 +119,14 @@ def excess_return(levels: Levels, members: Positions, month: int) -> Floats:
 
 
 def following_return(panel: Panel, levels: Levels, members: Positions, month: int) -> Floats:
-    """How far the next 12 months' prices lay above each member's level at `month`, against the segment.
+    """How far each member's level rose against the segment in the 12 months after `month`.
 
-    It starts from the filtered level, not from last year's prices, whose noise is in velocity and momentum too and
-    would make both seem to predict a fall.
+    It leans little on the level known at `month`. That level lags behind a trend, and catching up is no return.
     """
-    lots = panel.window(month + 12, 12)
-    return panel.mean(lots, levels.residual[lots])[members] - levels.own_at(members, month)
+    lots, everyone = panel.window(month + 12, 12), np.arange(len(panel.artist_of))
+    start, doubt = levels.own_at(everyone, month), START_DOUBT * levels.doubt_at(everyone, month)
+    later = panel.month[lots], panel.member[lots], levels.residual[lots]
+    return changes_since(month, start, doubt, levels.own_drift, *later)[members]
 
 
 def _first(best: Floats, otherwise: Floats) -> Floats:

@@ -1,6 +1,7 @@
 from functools import cache
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -9,27 +10,46 @@ import hci
 from experiments.simulated_auctions import simulate_market
 from hci.artists.calibration import calibrate, moments
 from hci.artists.factors import FACTORS
+from hci.artists.kalman import changes_since
+from hci.artists.parts import following_return
 from hci.artists.scoring import Scorer
 from hci.artists.weights import SegmentWeights
 
 ALL = np.ones(5, bool)
 
 
-def last_weights(driver, seed=0, noise=0.2):
-    market = simulate_market(seed, artists=120, years=7, lots_a_year=20, noise=noise, driver=driver)
+def last_weights(driver, seed=0):
+    market = simulate_market(seed, artists=200, years=10, lots_a_year=24, noise=0.2, driver=driver)
     series = hci.hammer(market.sales, facts=market.facts, without=["sector"])
     return series.tables["weights"].iloc[-1][list(FACTORS)].astype(float)
 
 
 @pytest.mark.parametrize("driver", FACTORS)
 def test_the_factor_that_drives_prices_gets_the_largest_weight(driver):
-    weights = last_weights(driver, noise=0.05)
+    weights = last_weights(driver)
     assert weights.idxmax() == driver
     assert weights[driver] > 0.25
 
 
-def test_where_prices_are_noisy_planted_momentum_lifts_both_measures_of_trend():
-    assert set(last_weights("momentum").nlargest(2).index) == {"momentum", "velocity"}
+def test_where_levels_walk_at_random_no_trend_foretells_the_return():
+    """Measured from the filtered level alone, the return correlates with both by about 0.06 here."""
+    scorer = Scorer(simulate_market(0, artists=600, years=7, lots_a_year=20, noise=0.2).sales, without=["sector"])
+    months, found = list(scorer.months(scorer.sales.last)), []
+    for then, later in zip(months[12::6], months[24::6], strict=False):
+        returns = pd.Series(following_return(scorer.panel, later.levels, then.members, then.month))
+        found.append(pd.DataFrame(then.factors, columns=FACTORS)[["velocity", "momentum"]].corrwith(returns))
+    assert np.abs(np.mean(found, axis=0)).max() < 0.025
+
+
+@given(st.integers(0, 999))
+def test_the_change_since_a_month_is_the_normal_distributions_conditional_mean(seed):
+    rng = np.random.default_rng(seed)
+    month, residual, doubt, drift = np.sort(rng.integers(1, 13, 6)), rng.normal(size=6), rng.uniform(0, 9), 0.05
+    among = doubt + drift * np.minimum.outer(month, month) + np.eye(6)
+    expected = drift * month @ np.linalg.solve(among, residual - 0.3)
+    found = changes_since(0, np.array([0.3, 0.3]), np.array([doubt, 1.0]), drift, month, np.zeros(6, int), residual)
+    assert found[0] == pytest.approx(expected)
+    assert np.isnan(found[1])
 
 
 @cache
