@@ -1,31 +1,20 @@
-"""The time and memory of the monthly Artist Price index on a large simulated file, beside `pandas.read_csv`.
+"""The monthly Artist Price index on a large simulated file, beside `pandas.read_csv` of it.
 
-Each contender runs in a fresh process. Its time leaves out imports, and its memory is the whole process's peak.
+"Call" is the function alone, once its libraries are loaded. "Process" is the whole command, imports included.
 """
 
-import argparse
-import resource
-import sys
 import tempfile
-import time
-from concurrent.futures import ProcessPoolExecutor
 from functools import partial
-from multiprocessing import get_context
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+import hci
+from experiments import reporting
 from experiments.simulated_auctions import MEDIA, SECTORS
-from hci.artists.index import artist_index
-from hci.artists.sales import SalesOptions, read_sales
-
-CONTENDERS = {
-    "pandas.read_csv": pd.read_csv,
-    "reading alone": partial(read_sales, options=SalesOptions.of()),
-    "index by date": artist_index,
-    "index by order": partial(artist_index, weighting="order"),
-}
+from experiments.timing import in_fresh_process, run_hci, run_python, seconds_in_turn
+from hci.artists.windows import WEIGHTINGS
 
 
 def write_sales(path: Path, lots: int, artists: int, years: int, narrow: bool) -> None:
@@ -52,38 +41,35 @@ def write_sales(path: Path, lots: int, artists: int, years: int, narrow: bool) -
     pd.DataFrame(sales).to_csv(path, index=False)
 
 
-def measure(contender: str, path: Path) -> dict[str, object]:
-    start, cpu_start = time.perf_counter(), time.process_time()
-    CONTENDERS[contender](path)
-    seconds, cpu_seconds = time.perf_counter() - start, time.process_time() - cpu_start
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    return {"contender": contender, "seconds": seconds, "cpu_seconds": cpu_seconds, "peak_gb": peak / 1e9}
+def measure(path: Path, repeats: int) -> pd.DataFrame:
+    names = ["pandas.read_csv", *(f"index by {weighting}" for weighting in WEIGHTINGS)]
+    calls = [partial(pd.read_csv, path), *(partial(hci.artist_index, path, weighting=way) for way in WEIGHTINGS)]
+    commands = [
+        partial(run_python, "-c", "import pandas, sys; pandas.read_csv(sys.argv[1])", path),
+        *(partial(run_hci, "artist-index", path, "--weighting", way, "--no-track") for way in WEIGHTINGS),
+    ]
+    seconds_in_turn(calls, 1)
+    table = pd.DataFrame({"call, s": seconds_in_turn(calls, repeats)}, index=names)
+    runs = pd.DataFrame([command() for _ in range(repeats) for command in commands], index=names * repeats)
+    table["process, s"] = runs["seconds"].groupby(level=0).median()
+    table["peak, GB"] = runs["gigabytes"].groupby(level=0).max()
+    for kind in ("call", "process"):
+        table[f"{kind} ratio"] = table[f"{kind}, s"] / table[f"{kind}, s"].iloc[0]
+    return table
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    for name, default in {"lots": 5_000_000, "artists": 100_000, "years": 30, "repeats": 3}.items():
+    parser = reporting.parser(__doc__)
+    for name, default in {"lots": 5_000_000, "artists": 100_000, "years": 30, "repeats": 7}.items():
         parser.add_argument(f"--{name}", type=int, default=default)
     parser.add_argument("--narrow", action="store_true", help="only the four columns that the index uses, not ten")
-    parser.add_argument("--no-track", action="store_true", help="do not log the benchmark to MLflow")
-    arguments = parser.parse_args()
-
-    fresh = ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1)
-    with tempfile.TemporaryDirectory() as scratch, fresh:
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory() as scratch:
         path = Path(scratch, "sales.csv")
-        fresh.submit(write_sales, path, arguments.lots, arguments.artists, arguments.years, arguments.narrow).result()
-        runs = [fresh.submit(measure, name, path).result() for _ in range(arguments.repeats) for name in CONTENDERS]
-    table = (
-        pd.DataFrame(runs)
-        .groupby("contender", sort=False)
-        .agg({"seconds": "median", "cpu_seconds": "median", "peak_gb": "max"})
-    )
-    table["ratio"] = table["seconds"] / table["seconds"]["pandas.read_csv"]
-    print(table.round(2).to_string())
-    if not arguments.no_track:
-        from hci.tracking.runs import track_study
-
-        track_study("artist_speed", vars(arguments), table.loc["index by date"].to_dict(), {"runs": pd.DataFrame(runs)})
+        in_fresh_process(write_sales, path, options.lots, options.artists, options.years, options.narrow)
+        table = measure(path, options.repeats)
+    metrics = table.loc["index by date"].to_dict()
+    reporting.report("artist_speed", options, {"Artist Price index": table.reset_index(names="work")}, metrics)
 
 
 if __name__ == "__main__":

@@ -1,11 +1,8 @@
 """How often the forecasts' 80% bounds hold the outcome, on simulated series.
 
-    python -m experiments.forecast_coverage [--draws 400] [--no-track]
-
 Each series is forecast four periods past its end. statsmodels' own bounds on the same series stand beside ours.
 """
 
-import argparse
 import warnings
 from collections.abc import Callable
 from itertools import product
@@ -18,6 +15,7 @@ from statsmodels.tsa.arima.model import ARIMA
 from statsmodels.tsa.exponential_smoothing.ets import ETSModel
 
 import hci
+from experiments import reporting
 from hci.series.forecasting import MODELS
 
 LEVEL, HORIZON = 0.8, 4
@@ -67,21 +65,16 @@ def coverage(market: str, length: int, model: str, draws: int) -> dict[str, str 
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = reporting.parser(__doc__)
     parser.add_argument("--draws", type=int, default=400)
     parser.add_argument("--jobs", type=int, default=-1)
-    parser.add_argument("--no-track", action="store_true")
     given = parser.parse_args()
     cases = product(MODELS, MARKETS, LENGTHS)
     table = pd.DataFrame(
         Parallel(given.jobs)(delayed(coverage)(market, length, model, given.draws) for model, market, length in cases)
     )
-    print(table.round(1).to_string(index=False))
-    if not given.no_track:
-        from hci.tracking.runs import track_study
-
-        metrics = {f"coverage {model}": value for model, value in table.groupby("model")["hci"].mean().items()}
-        track_study("forecast_coverage", {"draws": given.draws, "level": LEVEL}, metrics, {"coverage": table})
+    metrics = {f"coverage {model}": value for model, value in table.groupby("model")["hci"].mean().items()}
+    reporting.report("forecast_coverage", given, {"Coverage": table}, metrics, decimals=1)
 
 
 if __name__ == "__main__":

@@ -1,18 +1,17 @@
 """Does the Hammer Score predict the next year's return, and do its calibration and its index find a planted truth?
 
 On Agra-Art's sales, each quarter's scores use only what was known by then. They are set against two returns:
-- adjusted: the next 12 months' quality-adjusted prices over the artist's level at the time. Calibration aims at this.
+- adjusted: the change in the artist's quality-adjusted level over the next 12 months. Calibration aims at this.
 - plain: the change in the artist's mean log price from the last 12 months to the next. It needs no model, but one
   lucky sale lifts both the score and the starting price, which pushes this correlation below zero.
 """
-
-import argparse
 
 import numpy as np
 import pandas as pd
 import statsmodels.api as sm
 
 import hci
+from experiments import reporting
 from experiments.real_data import folder
 from experiments.simulated_auctions import SimulatedMarket, simulate_market
 from hci.artists.factors import FACTORS, score_of
@@ -73,7 +72,7 @@ def index_errors(series: IndexSeries, market: SimulatedMarket) -> pd.Series:
 
 
 def planted(draws: int, noise: float) -> pd.DataFrame:
-    """The last weights and the index's error in simulated markets, by the factor that drives returns."""
+    """By the factor that drives returns: the last weights, how often its own is the largest, and the index's error."""
     rows = []
     for driver in (None, *FACTORS):
         for seed in range(draws):
@@ -86,26 +85,17 @@ def planted(draws: int, noise: float) -> pd.DataFrame:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--draws", type=int, default=5, help="simulated markets for each driver")
-    parser.add_argument("--noise", type=float, default=0.2, help="the spread of a simulated lot's log price")
-    parser.add_argument("--no-track", action="store_true", help="do not log the study to MLflow")
+    parser = reporting.parser(__doc__)
+    parser.add_argument("--draws", type=int, default=10, help="simulated markets for each driver")
+    parser.add_argument("--noise", type=float, nargs="+", default=[0.05, 0.2, 0.4], help="spreads of a lot's log price")
     arguments = parser.parse_args()
 
     quarters = quarterly_correlations(folder() / "art" / "agraart_poland.csv")
-    means, simulated = summary(quarters), planted(arguments.draws, arguments.noise)
-    print("Agra-Art: out-of-sample rank correlation with the next year's return")
-    print(means.round(3).to_string(index=False))
-    print(
-        "\nSimulated: mean weights, how often the driver's is the largest, and the index's root mean square log error"
-    )
-    print(simulated.round(3).to_string(index=False))
-    if not arguments.no_track:
-        from hci.tracking.runs import track_study
-
-        metrics = dict(zip(means["return"] + "_" + means["predictor"], means["correlation"], strict=True))
-        tables = {"summary": means, "quarters": quarters, "simulated": simulated}
-        track_study("hammer_study", {"draws": arguments.draws, "noise": arguments.noise, **PLANTED}, metrics, tables)
+    means = summary(quarters)
+    simulated = pd.concat(planted(arguments.draws, noise).assign(noise=noise) for noise in arguments.noise)
+    metrics = dict(zip(means["return"] + "_" + means["predictor"], means["correlation"], strict=True))
+    tables = {"Agra-Art's rank correlations": means, "Simulated markets": simulated}
+    reporting.report("hammer_study", arguments, tables, metrics, decimals=3)
 
 
 if __name__ == "__main__":

@@ -1,11 +1,10 @@
 """How far the sector index drifts in a simulated market whose prices never move, by each ranking."""
 
-import argparse
-
 import numpy as np
 import pandas as pd
 
 import hci
+from experiments import reporting
 from hci.regression.set_model import METHODS
 
 
@@ -32,22 +31,17 @@ def outcome(sales: pd.DataFrame, method: str, top: int = 20) -> dict[str, float]
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = reporting.parser(__doc__)
     parser.add_argument("--draws", type=int, default=200)
     parser.add_argument("--noise", type=float, default=0.6)
-    parser.add_argument("--no-track", action="store_true", help="do not log the study to MLflow")
     arguments = parser.parse_args()
     markets = (flat_market(seed, arguments.noise) for seed in range(arguments.draws))
     draws = pd.DataFrame({"method": method, **outcome(sales, method)} for sales in markets for method in METHODS)
     table = draws.groupby("method").agg(
         drift_a_year=("drift", "mean"), its_error=("drift", "sem"), coverage=("covered", "mean")
     )
-    print(table.round(4).to_string())
-    if not arguments.no_track:
-        from hci.tracking.runs import track_study
-
-        metrics = {f"{method}_{name}": value for (method, name), value in table.stack().items()}
-        track_study("sector_drift", vars(arguments), metrics, {"draws": draws})
+    metrics = {f"{method}_{name}": value for (method, name), value in table.stack().items()}
+    reporting.report("sector_drift", arguments, {"Drift": table.reset_index()}, metrics, decimals=4)
 
 
 if __name__ == "__main__":

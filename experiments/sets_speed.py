@@ -1,19 +1,15 @@
 """Time the comparable-set fit against pyfixest's, and measure a whole run's memory on a file the size of artnet's."""
 
-import argparse
-import resource
-import sys
 import tempfile
-import time
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 import hci
+from experiments import reporting
+from experiments.timing import in_fresh_process, peak_gigabytes, seconds_of
 from hci.regression.effects import Effects
 from hci.regression.least_squares import Floats
 from hci.regression.set_fit import fit_sets, sold_once
@@ -51,9 +47,8 @@ def pyfixest(sales: pd.DataFrame) -> tuple[Floats, Floats]:
 def timed(fit: Callable[[pd.DataFrame], tuple[Floats, Floats]], size: int, periods: int) -> tuple[float, Floats]:
     fit(simulate(5_000, 5))  # so that imports and compiling are not counted
     sales = simulate(size, periods)
-    start = time.perf_counter()
-    estimates = fit(sales)
-    return time.perf_counter() - start, np.concatenate(estimates)
+    estimates: list[Floats] = []
+    return seconds_of(lambda: estimates.extend(fit(sales))), np.concatenate(estimates)
 
 
 def write_sales(path: Path, size: int, periods: int) -> None:
@@ -66,40 +61,32 @@ def write_sales(path: Path, size: int, periods: int) -> None:
 
 
 def whole_run(path: Path, weights: str) -> dict[str, float]:
-    start = time.perf_counter()
-    hci.sets(path, period="month", weights=weights)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    return {f"{weights}_run_seconds": time.perf_counter() - start, f"{weights}_run_peak_gb": peak / 1e9}
+    seconds = seconds_of(lambda: hci.sets(path, period="month", weights=weights))
+    return {f"{weights}_run_seconds": seconds, f"{weights}_run_peak_gb": peak_gigabytes()}
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = reporting.parser(__doc__)
     parser.add_argument("--sales", type=int, default=2_000_000, help="in the timed fits; 0 skips them")
     parser.add_argument("--file-sales", type=int, default=7_000_000, help="in the whole runs; 0 skips them")
     parser.add_argument("--periods", type=int, default=120)
-    parser.add_argument("--no-track", action="store_true", help="do not log the benchmark to MLflow")
     arguments = parser.parse_args()
 
     metrics: dict[str, float] = {}
-    fresh = ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1)
-    with tempfile.TemporaryDirectory() as scratch, fresh:
+    with tempfile.TemporaryDirectory() as scratch:
         if arguments.sales:
             (own_time, own), (peer_time, peer) = (
-                fresh.submit(timed, fit, arguments.sales, arguments.periods).result() for fit in (ours, pyfixest)
+                in_fresh_process(timed, fit, arguments.sales, arguments.periods) for fit in (ours, pyfixest)
             )
             metrics |= {"fit_seconds": own_time, "pyfixest_seconds": peer_time, "times_as_fast": peer_time / own_time}
-            metrics["largest_difference"] = float(np.abs(own - peer).max())
+            np.testing.assert_allclose(own, peer, rtol=0, atol=1e-8)
         if arguments.file_sales:
             path = Path(scratch, "sales.csv")
-            fresh.submit(write_sales, path, arguments.file_sales, arguments.periods).result()
+            in_fresh_process(write_sales, path, arguments.file_sales, arguments.periods)
             for weights in ("equal", "cap"):
-                metrics |= fresh.submit(whole_run, path, weights).result()
-    for name, value in metrics.items():
-        print(f"{name:22}{value:.3g}")
-    if not arguments.no_track:
-        from hci.tracking.runs import track_study
-
-        track_study("sets_speed", vars(arguments), metrics, {})
+                metrics |= in_fresh_process(whole_run, path, weights)
+    table = pd.DataFrame(metrics.items(), columns=["figure", "value"])
+    reporting.report("sets_speed", arguments, {"Comparable sets": table}, metrics)
 
 
 if __name__ == "__main__":

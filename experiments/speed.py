@@ -19,7 +19,7 @@ from sklearn.ensemble import RandomForestRegressor
 
 import hci
 from experiments import plain_recipe, reporting
-from experiments.timing import run_hci, run_python, seconds_of
+from experiments.timing import run_hci, run_python, seconds_in_turn, seconds_of
 from hci.baseline import import_trees, trainers
 from hci.baseline.assessment import percentage_errors
 from hci.baseline.linear import Linear
@@ -72,11 +72,8 @@ class Bench:
 def reading(bench: Bench) -> Iterator[Figure]:
     path = bench.weeks[0]
     hci.read(path)
-    yield (
-        "read and clean; pandas.read_csv, s",
-        seconds_of(lambda: hci.read(path), 7),
-        seconds_of(lambda: pd.read_csv(path), 7),
-    )
+    ours, theirs = seconds_in_turn([lambda: hci.read(path), lambda: pd.read_csv(path)], 21)
+    yield "read and clean; pandas.read_csv, s", ours, theirs
     yield (
         "hci --help; import pandas, s",
         run_hci("--help", repeats=5).seconds,

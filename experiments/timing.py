@@ -1,13 +1,19 @@
 """Timing whole processes and single calls."""
 
 import os
+import resource
 import subprocess
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
+from multiprocessing import get_context
 from pathlib import Path
 from statistics import median
+from typing import Any, TypeVar
+
+Result = TypeVar("Result")
 
 # A child's peak memory starts at its parent's, so each command is started by a small process of its own.
 _LAUNCHER = """
@@ -31,8 +37,7 @@ def run_python(*arguments: str | Path, repeats: int = 1, expect: int = 0) -> Run
     runs = [subprocess.run(command, capture_output=True, check=True, env=cached).stdout.split() for _ in range(repeats)]
     if any(int(code) != expect for _, _, code in runs):
         raise RuntimeError(f"python {' '.join(map(str, arguments))} did not exit with {expect}")
-    unit = 1 if sys.platform == "darwin" else 1024
-    return Run(median(float(run[0]) for run in runs), max(int(run[1]) for run in runs) * unit / 1e9)
+    return Run(median(float(run[0]) for run in runs), _gigabytes(max(int(run[1]) for run in runs)))
 
 
 def run_hci(*arguments: str | Path, repeats: int = 1, expect: int = 0) -> Run:
@@ -46,3 +51,23 @@ def seconds_of(work: Callable[[], object], repeats: int = 1) -> float:
         work()
         times.append(time.perf_counter() - start)
     return median(times)
+
+
+def seconds_in_turn(works: Sequence[Callable[[], object]], repeats: int) -> list[float]:
+    """Each one's median. They take turns, so that a busy spell of the machine slows them all."""
+    rounds = [[seconds_of(work) for work in works] for _ in range(repeats)]
+    return [median(times) for times in zip(*rounds, strict=True)]
+
+
+def in_fresh_process(work: Callable[..., Result], *arguments: Any) -> Result:
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        return pool.submit(work, *arguments).result()
+
+
+def peak_gigabytes() -> float:
+    """Of this process so far."""
+    return _gigabytes(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
+
+
+def _gigabytes(max_rss: int) -> float:
+    return max_rss * (1 if sys.platform == "darwin" else 1024) / 1e9
