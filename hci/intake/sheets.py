@@ -13,7 +13,7 @@ from hci.intake.limits import check_size
 from hci.intake.options import Input
 from hci.intake.spelling import header_key
 from hci.intake.text_survey import declared_encoding, survey
-from hci.intake.typed_tables import open_frame, open_json, open_parquet
+from hci.intake.typed_tables import JSON_REMARK, open_frame, open_json, open_parquet
 from hci.intake.workbook import open_workbook
 from hci.parallel import ahead
 
@@ -47,6 +47,7 @@ def open_sheet(
             raise InputError(
                 f"{found.name}: is a web page or XML. Open it in a spreadsheet and save it as CSV or .xlsx."
             )
+        opening = re.sub(rf"^({JSON_REMARK.pattern}.*\n\s*)+", "", opening)
         if re.match(r'(\[\s*)?\{\s*"', opening):
             with open_text(found, survey(found, declared, one_line_allowed=opening[0] == "[").encoding) as text:
                 return open_json(found, text)

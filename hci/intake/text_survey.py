@@ -21,6 +21,7 @@ _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp12
 _EVIDENCE_BYTES = 200_000
 _TAIL_BYTES = 4_096
 _SIGN_IN_WORD = re.compile(r"[£¥¯³¹¼¾¿\ufffd](?=[a-zà-ÿ])|(?<=[A-Za-z]{3})[£¥¯³¹¼¾¿\ufffd]")
+_HANGUL, _CHINESE = "[\uac00-\ud7a3]", "[\u4e00-\u9fff\uf900-\ufaff]"
 _FOREIGN_PHRASE = re.compile(rb"[A-Za-z ]{0,20}[\x80-\xff][^,;|\t\r\n]{0,200}")
 
 
@@ -112,7 +113,10 @@ def _code_page(evidence: bytes) -> str:
     mostly_latin = len(re.findall(rb"[A-Za-z]", evidence)) > len(re.findall(rb"[\x80-\xff]", evidence))
     if mostly_latin and oddities["cp1250"] < oddities["cp1252"] / 2:
         return "cp1250"
-    matches = from_bytes(evidence, cp_isolation=_CODE_PAGES)
+    # Chinese read as Korean is a mixture of Hangul and Chinese characters, and Korean today has almost none of those.
+    hangul, chinese = (len(re.findall(script, evidence.decode("cp949", "replace"))) for script in (_HANGUL, _CHINESE))
+    pages = [page for page in _CODE_PAGES if page != "cp949" or chinese <= hangul / 5]
+    matches = from_bytes(evidence, cp_isolation=pages)
     best = matches.best()
     if best is None:
         return _CODE_PAGES[0]

@@ -3,6 +3,7 @@
 import hashlib
 import io
 import json
+import re
 from collections.abc import Iterator, Sequence
 from typing import IO, Any
 
@@ -15,6 +16,9 @@ from hci.intake.cells import Cells, Column, Sheet, cell_text, text_array
 from hci.intake.files import DataFile, NamedFrame
 from hci.intake.limits import check_size
 from hci.intake.spelling import tidy
+
+JSON_REMARK = re.compile("(?:```|#|//)")
+"""How a comment or a pasted code fence starts. No line of JSON starts so."""
 
 
 def open_frame(source: NamedFrame) -> Sheet:
@@ -94,11 +98,10 @@ def open_json(file: DataFile, text: IO[str]) -> Sheet:
 def _records(name: str, text: IO[str]) -> Iterator[tuple[int, dict[str, Any]]]:
     """JSON Lines, or one array of records. A broken line gives an empty record."""
     started = False
-    for number, line in enumerate(text, 1):
-        if not line.strip():
-            continue
+    lines = (pair for pair in enumerate(text, 1) if pair[1].strip() and not JSON_REMARK.match(pair[1].lstrip()))
+    for number, line in lines:
         if not started and line.lstrip().startswith("["):
-            whole = _parsed(line + text.read())
+            whole = _parsed(line + "".join(later for _, later in lines))
             if not isinstance(whole, list):
                 raise InputError(f"{name}: is not valid JSON. Save it as JSON Lines, with a record to a line.")
             yield from ((n, item if isinstance(item, dict) else {}) for n, item in enumerate(whole, 1))

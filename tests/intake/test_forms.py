@@ -75,6 +75,8 @@ FORMS = {
     "packed.csv.gz": lambda: gzip.compress(plain().encode()),
     "packed.bz2": lambda: bz2.compress(plain().encode()),
     "lines.jsonl": lambda: sample().to_json(orient="records", lines=True),
+    "remarks.jsonl": lambda: "# Stock\n// and prices\n" + sample().to_json(orient="records", lines=True) + "# end\n",
+    "pasted.json": lambda: "```json\n" + sample().to_json(orient="records", indent=1) + "\n```\n",
     "array.json": lambda: sample().to_json(orient="records", indent=1),
     "table.parquet": lambda: sample().astype({"carat": "float32"}).to_parquet(),
     "misnamed.xls": plain,
@@ -107,6 +109,11 @@ def test_pandas_own_reading_of_none_as_a_gap_is_undone():
     [
         ("cp1250", ["Józef Żółć", "Władysław Łęk"]),
         ("cp1251", ["Иван Первый", "Анна Вторая"]),
+        ("gbk", ["张大千", "齐白石"]),
+        ("gbk", ["吴冠中", "林风眠"]),
+        ("cp949", ["김환기", "이우환"]),
+        ("cp932", ["草間彌生", "横山大観"]),
+        ("cp950", ["張大千", "齊白石"]),
         ("cp1252", ["René Müller", "Søren Año"]),
     ],
 )
