@@ -45,6 +45,7 @@ def test_gns_interval_holds_the_matched_stones_value(real_data):
     assert row["lower"] < 998 < row["upper"]
 
 
+@pytest.mark.filterwarnings("ignore:::pyfixest.*")
 def test_blue_nile_2017_marked_down_the_dear_stones_that_stayed_and_not_the_rest(real_data):
     files = [real_data / f"diamonds/bluenile_2017-{day}.csv" for day in ("09-26", "10-29")]
     before, after = (hci.read(file).rows for file in files)
@@ -52,7 +53,12 @@ def test_blue_nile_2017_marked_down_the_dear_stones_that_stayed_and_not_the_rest
     then, now, whole = (first(hci.score(frozen, rows)) for frozen in [hci.train(files[0])] for rows in (*stayed, after))
     assert 1000 * now["index"] / then["index"] == pytest.approx(989, abs=2.5)
     assert then["lower"] > 1000
-    assert whole["lower"] < hci.sets(files, without=["cut"]).rows["index"][1] < whole["upper"]
+    pyfixest = pytest.importorskip("pyfixest")
+    raw = pd.concat([pd.read_csv(file).assign(later=later) for later, file in enumerate(files)])
+    raw["kind"] = raw.groupby(["carat", "color", "clarity", "polish", "symmetry"]).ngroup()
+    fit = pyfixest.feols("np.log(price) ~ later | kind", raw, vcov={"CRV1": "id"})
+    least, most = 1000 * np.exp(fit.confint().loc["later"])
+    assert 989 < whole["lower"] < least < most < whole["upper"]
 
 
 def test_seattle_from_a_market_file_alone(real_data):
