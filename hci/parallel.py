@@ -11,6 +11,8 @@ from hci.errors import InputError
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+Progress = Callable[[int, int], None]
+"""Told how many tasks are done, and how many there are."""
 
 
 def core_count(jobs: int | None) -> int:

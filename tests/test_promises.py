@@ -17,7 +17,7 @@ from tests.conftest import ROOT
 
 STORED = ROOT / "tests/stored"
 LAYERS = [
-    {"errors", "settings", "writing", "periods", "parallel", "hashing", "vectors"},
+    {"errors", "settings", "writing", "periods", "parallel", "hashing", "vectors", "bands"},
     {"markets"},
     {"intake"},
     {"series"},

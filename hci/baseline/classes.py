@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from hci.bands import band_name
 from hci.baseline.coded import Coded, Floats
 from hci.baseline.encoding import Encoder
 
@@ -93,13 +94,4 @@ def band_label(edges: Sequence[float], first: int, last: int) -> str:
     >>> [band_label([0.5, 1, 2], *span) for span in [(0, 0), (1, 2), (3, 3)]]
     ['under 0.5', '0.5 to under 2', '2 and over']
     """
-    low, high = (f"{edges[at]:.10g}" if 0 <= at < len(edges) else None for at in (first - 1, last))
-    return (
-        f"{low} to under {high}"
-        if low and high
-        else f"{low} and over"
-        if low
-        else f"under {high}"
-        if high
-        else "every item"
-    )
+    return band_name(*(f"{edges[at]:.10g}" if 0 <= at < len(edges) else None for at in (first - 1, last)))

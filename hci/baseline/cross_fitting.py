@@ -1,6 +1,5 @@
 """Training so that no item is priced by a model that could remember it."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,9 +13,7 @@ from hci.baseline.model import Model, folds_of, predict_by_fold
 from hci.baseline.recipe import Recipe
 from hci.baseline.trainers import Examples, fit_model
 from hci.hashing import Hashes, scrambled
-from hci.parallel import core_count, in_threads
-
-Progress = Callable[[int, int], None]
+from hci.parallel import Progress, core_count, in_threads
 
 
 @dataclass(frozen=True, eq=False)

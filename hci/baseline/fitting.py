@@ -9,7 +9,7 @@ import hci
 from hci import periods
 from hci.baseline import assessment, packing
 from hci.baseline.classes import blended_weights, draw_classes
-from hci.baseline.cross_fitting import Progress, deal_folds, fit_models
+from hci.baseline.cross_fitting import deal_folds, fit_models
 from hci.baseline.encoding import Encoder, learn_features
 from hci.baseline.frozen import Baseline
 from hci.baseline.model import predict_by_fold
@@ -21,6 +21,7 @@ from hci.hashing import buckets_of, hash_text, id_buckets
 from hci.intake.options import ReadOptions
 from hci.intake.stacking import stack
 from hci.intake.table import CleanTable
+from hci.parallel import Progress
 
 MIN_ROWS = 30
 

@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 from hci import periods
-from hci.baseline.cross_fitting import Progress
 from hci.baseline.fitting import fit_baseline
 from hci.baseline.folder import check_vacant
 from hci.baseline.frozen import Baseline
@@ -16,7 +15,7 @@ from hci.intake.currency import in_one_currency
 from hci.intake.options import Inputs, ReadOptions
 from hci.intake.reader import in_time_order, nothing_left, read_tables
 from hci.intake.table import CleanTable
-from hci.parallel import core_count
+from hci.parallel import Progress, core_count
 
 
 @dataclass(frozen=True, eq=False)

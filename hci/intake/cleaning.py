@@ -13,7 +13,6 @@ import pandas as pd
 from hci.errors import InputError, did_you_mean
 from hci.intake import matching
 from hci.intake.cells import Sheet
-from hci.intake.dates import date_in_name
 from hci.intake.eligibility import excluded_rows
 from hci.intake.fields import Fault, FieldReader, Mask, Read
 from hci.intake.numbers import Numbers, read_numbers
@@ -106,7 +105,7 @@ class Cleaning:
             name=self.sheet.name,
             sha256=sha256(),
             path=self.sheet.path,
-            date=self.options.snapshot_date() or date_in_name(self.sheet.name, self.options.dates),
+            date=self.options.date_of(self.sheet.name),
             headers={name: self.sheet.headers[positions[name]] for name in self.market.names if name in positions},
             price_basis=prices.basis if prices else "",
             currency=currency,

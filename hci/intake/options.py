@@ -11,6 +11,7 @@ import pandas as pd
 
 from hci import periods
 from hci.errors import InputError, check_choice
+from hci.intake.dates import date_in_name
 from hci.markets.market import BUILT_IN, Market
 
 UNSTORED = "a DataFrame"
@@ -68,6 +69,10 @@ class ReadOptions:
 
     def snapshot_date(self) -> Date | None:
         return _span("--date", self.date)[0]
+
+    def date_of(self, file_name: str) -> Date | None:
+        """A snapshot's date: the one given, or else the one in its name."""
+        return self.snapshot_date() or date_in_name(file_name, self.dates)
 
     def window(self) -> tuple[Date | None, Date | None]:
         return _span("--from", self.since)[0], _span("--until", self.until)[1]

@@ -1,7 +1,7 @@
 """`hci.score`: later snapshots against a frozen baseline."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
@@ -12,20 +12,17 @@ import hci
 from hci import periods
 from hci.baseline.frozen import Baseline, load
 from hci.errors import InputError, check_choice
-from hci.intake.dates import date_in_name
 from hci.intake.files import Located
 from hci.intake.options import Inputs, ReadOptions
 from hci.intake.reader import in_time_order, locate_snapshots
 from hci.intake.table import snapshot_label
-from hci.parallel import core_count
+from hci.parallel import Progress, core_count
 from hci.ratio.assembly import assemble
 from hci.ratio.backfill import measure_all
 from hci.ratio.by_period import measure_periods
 from hci.ratio.checkpoints import Checkpoints
 from hci.ratio.measuring import Measurement, Measurer, Scoring
 from hci.series.index_series import COLUMNS, IndexSeries
-
-Progress = Callable[[int, int], None]
 
 
 def score(
@@ -80,9 +77,7 @@ def score(
 
 def labelled(found: Sequence[Located], options: ReadOptions) -> list[tuple[Located, str]]:
     """Each snapshot with its period, in time order."""
-    labels = [
-        snapshot_label(item.name, options.snapshot_date() or date_in_name(item.name, options.dates)) for item in found
-    ]
+    labels = [snapshot_label(item.name, options.date_of(item.name)) for item in found]
     order = in_time_order([(label, item.name) for label, item in zip(labels, found, strict=True)])
     return [(found[position], labels[position]) for position in order]
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from hci.bands import band_name
 from hci.regression.least_squares import Floats
 
 # Trades price by thresholds such as 0.30, 0.90 and 1.50, so a band never straddles a round number.
@@ -18,7 +19,7 @@ def banded(values: Floats, edges: Sequence[float] | Floats) -> pd.Categorical:
     ['under 0.5', '0.5 to under 1', '1 and over', nan]
     """
     shown = [np.format_float_positional(edge, 6, fractional=False, trim="-") for edge in edges]
-    names = [f"under {shown[0]}", *map("{} to under {}".format, shown, shown[1:]), f"{shown[-1]} and over"]
+    names = list(map(band_name, [None, *shown], [*shown, None]))
     codes = np.where(np.isnan(values), -1, np.searchsorted(edges, values, side="right"))
     return pd.Categorical.from_codes(codes, names)
 
