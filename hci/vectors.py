@@ -1,7 +1,4 @@
-"""Work on many numbers at once, which numba cannot spell. LLVM fits each to the processor. None checks its bounds.
-
-numba does not see a change here from another file's cached kernel, so delete the `__pycache__` folders after one.
-"""
+"""Work on many numbers at once, which numba cannot spell. LLVM fits each to the processor. None checks bounds."""
 
 from typing import Any
 

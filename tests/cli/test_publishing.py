@@ -93,7 +93,7 @@ def test_verifying(cli, publish):
     assert "sales.csv has changed" in cli("series", "verify", "art").out
 
 
-def test_verifying_finds_a_value_that_its_files_do_not_give():
+def test_verifying_finds_a_value_that_its_files_do_not_give(monkeypatch):
     write_sales("sales.csv", range(2010, 2014))
     made = hci.sets("sales.csv")
     made.rows.loc[1, "index"] *= 1.00001
@@ -101,6 +101,12 @@ def test_verifying_finds_a_value_that_its_files_do_not_give():
     hci.Ledger().publish("art", made)
     results = hci.Ledger().verify("art")["result"]
     assert list(results) == ["confirmed", "the value differs", "the bounds differ", "confirmed"]
+    maker = hci.__version__
+    monkeypatch.setattr(hci, "__version__", "99")
+    assert list(hci.Ledger().verify("art")["result"][:2]) == [
+        "confirmed",
+        f"the value differs; it was made by hci {maker}",
+    ]
 
 
 def test_operations_take_names_and_files_and_can_be_published(cli, publish):

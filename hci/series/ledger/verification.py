@@ -34,6 +34,7 @@ class Claim:
     settings: Mapping[str, Any]
     sources: tuple[Source, ...]
     history: Callable[[], IndexSeries | None]
+    version: str = hci.__version__
 
 
 def claims(entries: Entries, period: str | None) -> list[Claim]:
@@ -49,7 +50,7 @@ def claims(entries: Entries, period: str | None) -> list[Claim]:
         made = entries.publications[number]
         history = partial(entries.history, made["definition"], number)
         described = made["method"], entries.settings(number), entries.sources(number)
-        found.append(Claim(part, entries.factors(made["definition"]), *described, history))
+        found.append(Claim(part, entries.factors(made["definition"]), *described, history, made["version"]))
     return found
 
 
@@ -69,7 +70,9 @@ def check(claim: Claim, moved: Mapping[str, Path], baseline: str | Path | None) 
             whole & ~equal.all(axis=1),
             values["period"].isin(values["period"][~equal.all(axis=1)]),
         ]
-        result = np.select(wrong, ["the value differs", "the bounds differ", "a sub-index differs"], CONFIRMED)
+        maker = "" if claim.version == hci.__version__ else f"; it was made by hci {claim.version}"
+        faults = [fault + maker for fault in ("the value differs", "the bounds differ", "a sub-index differs")]
+        result = np.select(wrong, faults, CONFIRMED)
         values = values.assign(remade=remade["index"], result=result)
         hashes = {source.sha256 for source in again.sources}
         if changed := [source.name for source in claim.sources if source.sha256 not in hashes]:
