@@ -41,7 +41,8 @@ def _forms(header: str) -> tuple[str, str, str, str]:
     unbracketed = re.sub(r"\(.*?\)|\[.*?\]", " ", header)
     rest, currency = split_currency(header)
     # In "$/ct" the sign is the word for price, and what remains would pass for the weight.
-    without_currency = "" if currency and re.search(r"^\W*\w{0,3}\W?\s*(/|per\b)", header, re.I) else header_key(rest)
+    sign_is_price = currency and "/" in header and not split_currency(header.partition("/")[0])[0]
+    without_currency = "" if sign_is_price else header_key(rest)
     return header.casefold(), header_key(header), without_currency, header_key(unbracketed)
 
 
