@@ -9,6 +9,7 @@ import pandas as pd
 from scipy.special import stdtrit
 from statsmodels.tsa.arima.model import ARIMA
 from statsmodels.tsa.exponential_smoothing.ets import ETSModel
+from threadpoolctl import threadpool_limits
 
 from hci.series.forecast_bounds import RECENT, Floats, margins
 
@@ -42,6 +43,7 @@ class _Fit:
     converged: bool
 
 
+@threadpool_limits.wrap(1, "blas")  # the matrices are tiny, and idle threads spin
 def predict(values: Floats, horizon: int, model: Model, level: float, regressors: Floats | None = None) -> Prediction:
     """`regressors` has a row for each value and each step ahead."""
     arima = model.name == "arima"
