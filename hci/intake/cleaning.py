@@ -17,7 +17,8 @@ from hci.intake.eligibility import excluded_rows
 from hci.intake.fields import Fault, FieldReader, Mask, Read
 from hci.intake.numbers import Numbers, read_numbers
 from hci.intake.options import ReadOptions
-from hci.intake.prices import PriceColumns, Prices, read_prices
+from hci.intake.price_columns import PriceColumns, Prices
+from hci.intake.prices import read_prices
 from hci.intake.spelling import is_empty
 from hci.intake.stated_currency import stated_currency
 from hci.intake.table import UNSOLD, CleanTable, rejections

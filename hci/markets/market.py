@@ -81,13 +81,14 @@ class PriceHeaders(Settings):
     total: list[str] = []
     per_unit: list[str] = []
     either: list[str] = ["price"]
-    """Headers that mean the total in some files and the price per unit in others."""
+    """Headers that mean the total in some files and the price per unit in others. One that is also in `total` or
+    `per_unit` keeps that meaning, but gives way to the headers before it here."""
     reduced: list[str] = []
     """A retailer's sale price, which takes the place of an `either` column's where it is filled."""
     trade_signs: list[Pattern] = []
     """Headers whose presence means that `either` may well be per unit, so the user is asked."""
     list_price: list[str] = []
-    """Per unit. Never the asking price, but with `discount` it can show what an `either` column is."""
+    """Per unit. With `discount` it shows what another column is, or gives the price where no column does."""
     discount: list[str] = []
 
 
