@@ -11,12 +11,20 @@ from hci import periods
 from hci.artists.panel import Floats, Positions
 from hci.errors import InputError
 from hci.intake.dates import parse_dates
+from hci.intake.names import is_doubtful, without_trimmings
 from hci.intake.options import Input
 from hci.intake.side_files import SideFile, read_side_file
 from hci.intake.spelling import key
 
-ARTIST = ("artist", "artist name", "name")
-DATE = ("date", "as of", "year", "period", "month", "acquisition date", "acquisition year")
+ARTIST = ("artist", "artist name", "artist display name", "artists", "name", "artist title", "creator", "maker")
+ACQUIRED = (
+    *("acquisition date", "acquisition year", "date acquired", "year acquired", "accession date", "accession year"),
+    "year acquisition",
+)
+DATE = ("date", "as of", "year", "period", "month", *ACQUIRED)
+WORK = ("title", "object id", "object number", "accession number", "artwork id")
+"""With a date of acquisition, any of these marks a collection's list, in which a row is a work."""
+QUALIFIERS = ("artist prefix", "artist role", "artist qualifier")
 SHARES = ("catalogue_completeness", "institutional_share", "guarantee_share")
 STATES = (*SHARES, "known_works", "catalogued_works", "institutional_works", "gallery_tier", "bidders", "days_to_sale")
 """Each holds until the artist's next one."""
@@ -61,7 +69,7 @@ def name_key(name: str) -> str:
     >>> name_key("DELACROIX, Eugene (1798-1863)") == name_key("Eugène Delacroix")
     True
     """
-    words = re.split(r"[\s,.\-\u2010-\u2015]+", re.sub(r"\(.*?\)", " ", name))
+    words = re.split(r"[\s,.\-\u2010-\u2015]+", re.sub(r"\(.*?\)", " ", without_trimmings(name)))
     return " ".join(sorted(filter(None, map(key, words)))) or key(name)
 
 
@@ -107,8 +115,13 @@ def match_facts(rows: pd.DataFrame, accounts: list[str], artists: pd.Index, sell
 def _read(file: SideFile, order: str | None) -> tuple[pd.DataFrame, str]:
     artist, date = (next(filter(file.has, spellings), None) for spellings in (ARTIST, DATE))
     kinds = {kind: kind for kind in (*STATES, *EVENTS) if file.has(kind)}
-    if file.has("count") and any(map(file.has, ("museum", "acquisition year", "acquisition date"))):
+    acquired = next(filter(file.has, ACQUIRED), None)
+    if file.has("count") and (acquired or file.has("museum")):
         kinds.setdefault("acquisitions", "count")
+    if acquired and kinds.keys() <= {"acquisitions"}:
+        date = acquired  # a museum's "date" or "year" is the work's
+        if artist and not kinds and any(map(file.has, WORK)):
+            return _read_collection(file, artist, acquired, order)
     if artist is None or date is None or not kinds:
         raise InputError(
             f"{file.name}: facts need the columns artist, date (or year), and one or more of "
@@ -126,14 +139,41 @@ def _read(file: SideFile, order: str | None) -> tuple[pd.DataFrame, str]:
     return rows.drop(lost), account + "."
 
 
-def _known_from(file: SideFile, column: str, order: str | None) -> pd.Series:
+def _read_collection(file: SideFile, artist: str, acquired: str, order: str | None) -> tuple[pd.DataFrame, str]:
+    """One acquisition for each of a work's artists, unless it is only after them or attributed to them."""
+    names = file.text(artist)
+    if file.has("constituent id"):  # several ids show that a comma parts artists, and not a surname from a name
+        commas = file.text("constituent id").str.count(",")
+        names = names.mask((commas > 0) & (commas == names.str.count(",")), names.str.replace(",", "|"))
+    makers = _one_each(names)
+    doubtful = is_doubtful(pd.Index(makers)) | (makers == "").to_numpy()
+    for header in filter(file.has, QUALIFIERS):
+        doubtful |= is_doubtful(pd.Index(_one_each(file.text(header)).reindex(makers.index, fill_value="") + " X"))
+    makers = makers[~doubtful].droplevel(1)
+    known = _known_from(file, acquired, order, strict=False).reindex(makers.index)
+    rows = pd.DataFrame({"artist": makers, "known": known, "acquisitions": 1.0}).dropna()
+    works = rows.index.nunique()
+    account = f"{file.name}: {works:,} works, each an acquisition at its {acquired}"
+    if lost := len(names) - works:
+        account += f"; {lost:,} with no sure artist or no date left out"
+    return rows, account + "."
+
+
+def _one_each(cells: pd.Series) -> pd.Series:
+    """The parts between bars, indexed by line and by place in the cell."""
+    parts = cells.str.split("|", regex=False).explode().astype("str").str.strip()
+    return parts.set_axis(pd.MultiIndex.from_arrays([parts.index, parts.groupby(level=0).cumcount()]))
+
+
+def _known_from(file: SideFile, column: str, order: str | None, strict: bool = True) -> pd.Series:
     """A fact dated only by its year or quarter may have arisen on the last day, so it is known no sooner."""
     text = file.text(column).str.replace(r"^(\d{4})[.,]0+$", r"\1", regex=True)
     ends = {label: span[1].isoformat() for label in text.unique() if (span := periods.span(label))}
     labelled = text.isin(ends)
     known = pd.Series(np.array([ends.get(label, "NaT") for label in text], "datetime64[s]"), text.index)
     known[~labelled] = parse_dates(text[~labelled], where=f"{file.name}, column {column}", order=order)
-    file.refuse(known.isna() & ~text.str.upper().isin(BLANK), f"{column} is no date such as 2020-04-02 or 2020")
+    if strict:
+        file.refuse(known.isna() & ~text.str.upper().isin(BLANK), f"{column} is no date such as 2020-04-02 or 2020")
     return known
 
 

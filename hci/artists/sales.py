@@ -11,8 +11,10 @@ from hci import periods
 from hci.artists.ordering import oldest_first
 from hci.errors import InputError, did_you_mean
 from hci.intake.auctions import read_lots
+from hci.intake.lots import OUTCOMES
+from hci.intake.names import namesake_warnings, one_name_each, order_warnings, unplain_names, with_known_artists
 from hci.intake.options import Input, Inputs, ReadOptions, file_setting
-from hci.intake.spelling import key
+from hci.intake.spelling import header_words, key
 from hci.intake.stacking import stack
 from hci.intake.table import CleanTable, Source
 from hci.markets.market import Market, load_market
@@ -121,7 +123,10 @@ def read_sales(sources: Inputs, options: SalesOptions, *, detailed: bool = False
         premiums=options.premiums,
         flat_premium=options.flat_premium,
     )
-    tables = [table.leave_out(table.rows["artist"].isna(), "with no known artist") for table in tables]
+    unplain = list(map(unplain_names, tables))
+    tables = [
+        with_known_artists(_with_sale_dates(table, reading), own) for table, own in zip(tables, unplain, strict=True)
+    ]
     absent = _absent_houses(tables, options.houses)
     if options.houses:
         tables = [_of_houses(table, options.houses) for table in tables]
@@ -130,6 +135,8 @@ def read_sales(sources: Inputs, options: SalesOptions, *, detailed: bool = False
         raise InputError(f"{tables[0].name}: there are no sales to use. {cause}")
 
     lots = stack([*tables, *map(_unsold, tables)] if detailed else tables).drop(columns="source")
+    lots["artist"], merges, doubts = one_name_each(lots["artist"], unplain)
+    doubts += namesake_warnings(lots) + order_warnings(lots["artist"])
     artists = lots["artist"].cat.categories
     lots = oldest_first(lots if detailed else lots.filter(["date", "artist", "price", "house"]))
     month, sold = lots["month"].to_numpy(), lots["price"].notna().to_numpy()
@@ -141,15 +148,30 @@ def read_sales(sources: Inputs, options: SalesOptions, *, detailed: bool = False
         tables[0].market,
         next((table.currency for table in tables if table.currency), None),
         tuple(table.source() for table in tables),
-        tuple(note for table in tables for note in table.notes),
-        (*(warning for table in tables for warning in table.warnings), *absent),
+        (*(note for table in tables for note in table.notes), *merges),
+        (*(warning for table in tables for warning in table.warnings), *absent, *doubts),
     )
+
+
+def _with_sale_dates(table: CleanTable, reading: ReadOptions) -> CleanTable:
+    """Bare years under "Date" or "End date" are as likely the work's, or the artist's death, as the sale's."""
+    header, days = table.headers["date"], table.rows["date"].iloc[:: len(table.rows) // 1000 + 1]
+    coarse = any(f"'{header}'" in note and "name no day" in note for note in table.notes)
+    if not coarse or not (days.dt.day_of_year == 1).mean() > 0.5:
+        return table
+    years = f"{table.name}: '{header}' holds only years ({days.min():%Y} to {days.max():%Y})"
+    if "date" not in map(key, reading.columns) and {*header_words(header)} <= {"date", "end", "datum", "dato", "fecha"}:
+        raise InputError(
+            f"{years}, which may be the works' or the artists' and not the sales'. Name the sales' dates with "
+            f"--column date=HEADER, or confirm these with --column 'date={header}'."
+        )
+    return replace(table, warnings=(*table.warnings, f"{years}, so each year's sales all count in its January."))
 
 
 def _without_details(reading: ReadOptions) -> ReadOptions:
     """Leave unread the columns that bear on neither a lot's price nor whether it counts, which is much quicker."""
     market = load_market(reading.market or "art")
-    used = {"artist", "house", *reading.columns, *(rule.field for rule in market.exclude)}
+    used = {"artist", "born", "house", *OUTCOMES, *reading.columns, *(rule.field for rule in market.exclude)}
     details = [
         name
         for name, field in market.fields.items()

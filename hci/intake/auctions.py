@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 
 from hci.errors import InputError, check_choice
 from hci.intake.currency import currencies, in_one_currency
-from hci.intake.money import split_currency
+from hci.intake.lots import as_lots, basis_in_header, premium_warnings
+from hci.intake.money import UNSETTLED_SIGNS
 from hci.intake.options import Input, Inputs, ReadOptions
 from hci.intake.premiums import Schedule, Tiers, is_percent, load_schedules
 from hci.intake.reader import read_tables
@@ -44,7 +45,7 @@ def read_lots(
         raise InputError(f"--flat-premium is a percentage, such as 25 for 25%, not {flat_premium:g}.")
     schedules = load_schedules(premiums)
     tables = [
-        with_areas(_without_foreign_money(table))
+        with_areas(as_lots(_with_settled_signs(table, options.currency, default_currency)))
         for table in read_tables(sources, options, needs=needs, one_currency=False)
     ]
     unstated = [table.name for table in tables if _is_auction(table) and not (prices_are or _stated_basis(table))]
@@ -57,24 +58,34 @@ def read_lots(
         others = f" and {len(unstated) - 1} more" if len(unstated) > 1 else ""
         note = f"{unstated[0]}{others}: prices are taken as {_WORDS[basis]}. If they are not, say so with --prices-are."
         tables[0] = replace(tables[0], notes=(*tables[0].notes, note))
+    if basis == "hammer":
+        tables = [
+            replace(table, warnings=(*table.warnings, *premium_warnings(table))) if table.name in unstated else table
+            for table in tables
+        ]
     # Premiums first: a schedule's steps are in the currency of the sale.
     tables = [_on_basis(table, basis, prices_are, schedules, flat_premium) for table in tables]
     return in_one_currency(tables, options.currency or default_currency, options.rates)
 
 
-def _without_foreign_money(table: CleanTable) -> CleanTable:
-    """Beside "price_usd", a column such as "hammer" may still be in the currency of the sale, so it cannot be used."""
-    own = {name: split_currency(header)[1] for name, header in table.headers.items()}
-    if own.get("price") is None:
+def _with_settled_signs(table: CleanTable, chosen: str | None, default: str | None) -> CleanTable:
+    """No rate converts "kr" or "¥". Where they are the file's only currency, --currency may say which they are."""
+    target = (chosen or default or "").strip().upper()
+    if "currency" in table.headers and len(table.rows) and table.currency is None and "currency" not in table.rows:
+        raise InputError(
+            f"{table.name}: '{table.headers['currency']}' gives no sold lot's currency. "
+            "Write codes such as USD in it, or add --without currency to take the prices as they are."
+        )
+    if not target or table.currency not in UNSETTLED_SIGNS:
         return table
-    foreign = [
-        name
-        for name, field in table.market.fields.items()
-        if field.kind == "money" and name in own and own[name] != own["price"] and (own[name] or "currency" in own)
-    ]
-    return replace(
-        table, rows=table.rows.drop(columns=foreign), unsold=table.unsold.drop(columns=foreign, errors="ignore")
-    )
+    codes = UNSETTLED_SIGNS[table.currency]
+    if target not in codes:
+        raise InputError(
+            f"{table.name}: prices in '{table.currency.lower()}' could be {' or '.join(codes)}. Say which, as in "
+            f"--currency {codes[0]}; or, to convert them, add the code to the header '{table.headers['price']}'."
+        )
+    note = f"{table.name}: prices in '{table.currency.lower()}' are taken as {target}."
+    return replace(table, currency=target, notes=(*table.notes, note))
 
 
 def _is_auction(table: CleanTable) -> bool:
@@ -86,6 +97,8 @@ def _stated_basis(table: CleanTable) -> str | None:
     header = table.headers.get("price")
     if header is not None and header == table.headers.get("with_premium"):
         return "with-premium"
+    if header is not None and (said := basis_in_header(header)):
+        return said
     if "hammer" not in table.rows:
         return None
     markup = (table.rows["price"] / table.rows["hammer"].where(table.rows["hammer"] > 0)).median()

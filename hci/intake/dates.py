@@ -15,7 +15,28 @@ from hci import periods
 from hci.errors import InputError
 from hci.intake.cells import Column
 
-_MONTHS = "january february march april may june july august september october november december".split()
+_MONTHS = (
+    "january janvier januar januari janner enero gennaio janeiro stycznia",
+    "february fevrier februar februari febrero febbraio fevereiro lutego",
+    "march mars marz maerz mrz maart mrt marts marzo marco marca",
+    "april avril abril aprile kwietnia",
+    "may mai mei maj mayo maggio maio maja",
+    "june juin juni junio giugno junho czerwca",
+    "july juillet juli julio luglio julho lipca",
+    "august aout augustus augusti agosto sierpnia",
+    "september septembre septiembre settembre setembro wrzesnia",
+    "october octobre oktober octubre ottobre outubro pazdziernika",
+    "november novembre noviembre novembro listopada",
+    "december decembre dezember desember diciembre dicembre dezembro grudnia",
+)
+_MONTH_NUMBERS = {
+    name[:length]: number
+    for number, names in enumerate(_MONTHS, 1)
+    for name in names.split()
+    for length in range(3, len(name) + 1)
+    if name[:length] != "jui"  # juin or juillet
+}
+_EAST_ASIAN = re.compile(r"^(\d{4})\s*[年년.]\s*(\d\d?)\s*(?:[月월.]\s*(\d\d?)[日일]?|[月월]$)")
 _YEAR_FIRST = re.compile(r"(\d{4})[-/. _](\d\d?)[-/. _](\d\d?)(?!\d)|(\d{4})(\d\d)(\d\d)(?![\d.])")
 _YEAR_LAST = re.compile(
     r"(\d\d?)(?:\s*-\s*\d\d?(?=[/.]))?[-/. ]\s?(\d\d?)(?:\s*-\s*\d\d?(?=/))?[-/. ]\s?(\d{4}|\d\d)(?![\d/.])"
@@ -64,7 +85,7 @@ def read_dates(column: Column, where: str, order: str | None) -> Dates:
     else:
         side = 1 if only[1] else 0
     days = np.array([pair[side] for pair in readings], dtype="datetime64[D]").astype("datetime64[s]")
-    coarse = sum(int(n) for value, n in zip(column.values, column.counts, strict=True) if _period_start(value))
+    coarse = sum(int(n) for value, n in zip(column.values, column.counts, strict=True) if _period_start(_plain(value)))
     return Dates(column.spread(days), coarse)
 
 
@@ -96,9 +117,18 @@ def _day(year: int, month: int, day: int) -> date | None:
         return None
 
 
+def _plain(cell: str) -> str:
+    """In lower case and without accents; 2020年4月2日 and 2020. 4. 2 as 2020-4-2."""
+    text = cell[:100].lower()
+    if not text.isascii():
+        text = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text).lower())
+        text = unicodedata.normalize("NFC", text).replace("\u2013", "-")
+    return _EAST_ASIAN.sub(lambda found: "-".join(filter(None, found.groups())), text)
+
+
 def _readings(cell: str) -> tuple[date | None, date | None]:
     """The cell read day-first, and read month-first."""
-    text = unicodedata.normalize("NFKC", cell[:100]).lower().replace("\u2013", "-")
+    text = _plain(cell)
     if found := _YEAR_FIRST.match(text):
         day = _day(*(int(part) for part in found.groups() if part))
     elif found := _YEAR_LAST.match(text):
@@ -109,10 +139,6 @@ def _readings(cell: str) -> tuple[date | None, date | None]:
     return day, day
 
 
-def _month(word: str) -> int | None:
-    return next((number for number, name in enumerate(_MONTHS, 1) if len(word) > 2 and name.startswith(word)), None)
-
-
 def _period_start(text: str) -> date | None:
     if _YEAR_FIRST.match(text):
         return None
@@ -120,7 +146,7 @@ def _period_start(text: str) -> date | None:
     label = re.sub(r"^(\d{4})[-/ ]?(?=[qw])|^(\d{4})/", lambda found: f"{found[1] or found[2]}-", label)
     label = re.sub(r"-(\d)$", r"-0\1", label)
     if named := re.fullmatch(r"([a-z]+)[-., ]+(\d{4})", label):
-        label = f"{named[2]}-{_month(named[1]) or 0:02}"
+        label = f"{named[2]}-{_MONTH_NUMBERS.get(named[1], 0):02}"
     days = periods.span(label.removesuffix(".0"))
     return days[0] if days and days[0] != days[1] and days[0].year in _YEARS else None
 
@@ -138,12 +164,14 @@ def _from_count(text: str) -> date | None:
 def _from_month_name(text: str) -> date | None:
     """Nov 27, 2019; 27-Nov-19; Tuesday 3rd March 2016; 28 May - 2 June 2017."""
     words = re.findall(r"[a-z]+|[0-9]+", _CLOCK.sub(" ", text))
-    months = [month for word in words if (month := _month(word))]
+    months = [month for word in words if (month := _MONTH_NUMBERS.get(word))]
     numbers = [word for word in words if word.isdigit()]
     years = [word for word in numbers if len(word) == 4] or [word for word in numbers[1:][-1:] if len(word) == 2]
     days = [word for word in numbers if len(word) <= 2]
     if not (months and years and days) or len(numbers) < 2:
         return None
+    if words[0] == "mar" and len(months) > 1 and len(days) == 1:  # mardi, martes
+        del months[0]
     over_new_year = len(years) == 1 and months[-1] < months[0]
     return _day(int(years[0]) - over_new_year, months[0], int(days[0]))
 

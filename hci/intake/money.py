@@ -1,5 +1,7 @@
 """The currency that a header or a cell states."""
 
+import unicodedata
+
 from hci.intake.spelling import header_words
 
 # A header is searched only for these: other codes, such as TRY and ALL, are also words.
@@ -12,9 +14,22 @@ SIGNS = {
     **{"C$": "CAD", "CA$": "CAD", "NZ$": "NZD", "S$": "SGD", "NT$": "TWD", "R$": "BRL", "€": "EUR", "EURO": "EUR"},
     **{"EUROS": "EUR", "£": "GBP", "STERLING": "GBP", "₹": "INR", "RS": "INR", "RUPEES": "INR", "ZŁ": "PLN"},
     **{"ZL": "PLN", "RMB": "CNY", "₩": "KRW", "₪": "ILS", "Ξ": "ETH", "SFR": "CHF"},
+    **{
+        "JP¥": "JPY",
+        "円": "JPY",
+        "CN¥": "CNY",
+        "人民币": "CNY",
+        "港币": "HKD",
+        "港元": "HKD",
+        "원": "KRW",
+        "NTD": "TWD",
+    },
+    **{"MX$": "MXN", "SG$": "SGD", "SKR": "SEK", "DKR": "DKK", "NKR": "NOK", "KČ": "CZK"},
 }
-SHARED_SIGNS = ("$", "¥", "KR")
+SHARED_SIGNS = ("$", "¥", "KR", "元")
 """Used by several currencies, so they give way to whatever else the file states."""
+UNSETTLED_SIGNS = {"¥": ("JPY", "CNY"), "KR": ("SEK", "DKK", "NOK"), "元": ("CNY", "TWD", "HKD")}
+"""What those may be that have no usual meaning."""
 
 
 def currency_code(text: str) -> str | None:
@@ -34,7 +49,9 @@ def split_currency(header: str) -> tuple[str, str | None]:
     >>> split_currency("Price/Cts INR"), split_currency("Price (in HK$)"), split_currency("Total")
     (('price cts', 'INR'), ('price', 'HKD'), ('total', None))
     """
-    words = [word.upper() for word in header_words(header)]
+    words = [unicodedata.normalize("NFC", word).upper() for word in header_words(header)]
+    if not CODES.isdisjoint(words):  # "Price $ CAD"
+        words = [word for word in words if word != "$"]
     for size in (2, 1):
         for start in range(len(words) - size + 1):
             sign = "".join(words[start : start + size])

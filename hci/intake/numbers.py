@@ -16,9 +16,14 @@ from hci.intake.cells import Column
 from hci.intake.money import CODES, SHARED_SIGNS, SIGNS
 
 _CURRENCY = "|".join(map(re.escape, sorted({*CODES, *SIGNS, *SHARED_SIGNS, "TRY", "RUB"}, key=lambda s: (-len(s), s))))
+_MULTIPLES = {
+    **{"k": 1e3, "m": 1e6, "mn": 1e6, "million": 1e6, "mio": 1e6, "bn": 1e9},
+    **{"万": 1e4, "萬": 1e4, "만": 1e4, "亿": 1e8, "億": 1e8, "억": 1e8},
+}
 _CELL = re.compile(
-    rf"(?P<open>\(?)(?P<sign>[-+]?)\s*(?:(?P<before>{_CURRENCY})\.?\s*\$?)?\s*(?P<late_sign>-?)"
-    r"(?P<digits>[.,]?[0-9](?:[0-9.,' ]*[0-9])?)(?P<exponent>e[-+]?[0-9]{1,3})?(?:[.,]-{0,2}|/-)?"
+    rf"(?P<open>\(?)(?P<sign>[-+]?)\s*(?:(?P<before>{_CURRENCY}|(?:US|HK|AU|CA|NZ) \$)\.?\s*\$?)?\s*(?P<late_sign>-?)"
+    r"(?P<digits>[.,]?[0-9](?:[0-9.,' ]*[0-9])?)(?P<exponent>e[-+]?[0-9]{1,3})?(?:[.,]-{0,2}|[/:]-)?"
+    rf"(?:\s*(?P<multiple>{'|'.join(_MULTIPLES)})\.?)??"
     rf"\s*(?:(?P<after>{_CURRENCY})\.?)?\s*%?\)?(?P<trailing>-?)\**",
     re.IGNORECASE,
 )
@@ -40,7 +45,17 @@ class Numbers:
 def _split(cell: str) -> re.Match[str] | None:
     if len(cell) > 60:
         return None
-    return _CELL.fullmatch(cell if cell.isascii() else unicodedata.normalize("NFKC", cell).translate(_PUNCTUATION))
+    parts = _CELL.fullmatch(cell if cell.isascii() else unicodedata.normalize("NFKC", cell).translate(_PUNCTUATION))
+    # Without a currency, 18K is gold and 2 m a length.
+    if parts and parts["multiple"] and parts["multiple"].isascii() and not _sign(parts):
+        return None
+    return parts
+
+
+def _sign(parts: re.Match[str]) -> str | None:
+    """In "$900 CAD" the code says which dollar."""
+    before, after = (parts["before"] or "").upper(), (parts["after"] or "").upper()
+    return (after if after and before in SHARED_SIGNS else before or after) or None
 
 
 def _marks(digits: str) -> list[str]:
@@ -88,7 +103,7 @@ def read_numbers(
             "Pass --decimal point or --decimal comma."
         )
     values = column.spread(np.array([_value(part, mark or "point") for part in parts]))
-    signs = [((part["before"] or part["after"] or "").upper() or None) if part else None for part in parts]
+    signs = [_sign(part) if part else None for part in parts]
     return Numbers(values, pd.Categorical(signs).take(column.codes) if any(signs) else None)
 
 
@@ -112,5 +127,7 @@ def _value(parts: re.Match[str] | None, preferred: str) -> float:
         return math.nan
     point = "." if (preferred if preferred in marks else marks[0]) == "point" else ","
     number = float(re.sub(rf"[^\d{point}]", "", parts["digits"]).replace(",", ".") + (parts["exponent"] or ""))
+    if parts["multiple"]:
+        number = round(number * _MULTIPLES.get(parts["multiple"].casefold(), math.nan), 6)
     negative = parts["open"] or "-" in parts["sign"] + parts["late_sign"] + parts["trailing"]
     return math.nan if math.isinf(number) else -number if negative else number
