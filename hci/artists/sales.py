@@ -14,7 +14,7 @@ from hci.intake.auctions import read_lots
 from hci.intake.lots import OUTCOMES
 from hci.intake.names import namesake_warnings, one_name_each, order_warnings, unplain_names, with_known_artists
 from hci.intake.options import Input, Inputs, ReadOptions, file_setting
-from hci.intake.spelling import header_words, key
+from hci.intake.spelling import key
 from hci.intake.stacking import stack
 from hci.intake.table import CleanTable, Source
 from hci.markets.market import Market, load_market
@@ -124,9 +124,7 @@ def read_sales(sources: Inputs, options: SalesOptions, *, detailed: bool = False
         flat_premium=options.flat_premium,
     )
     unplain = list(map(unplain_names, tables))
-    tables = [
-        with_known_artists(_with_sale_dates(table, reading), own) for table, own in zip(tables, unplain, strict=True)
-    ]
+    tables = [with_known_artists(_warned_of_bare_years(table), own) for table, own in zip(tables, unplain, strict=True)]
     absent = _absent_houses(tables, options.houses)
     if options.houses:
         tables = [_of_houses(table, options.houses) for table in tables]
@@ -135,7 +133,7 @@ def read_sales(sources: Inputs, options: SalesOptions, *, detailed: bool = False
         raise InputError(f"{tables[0].name}: there are no sales to use. {cause}")
 
     lots = stack([*tables, *map(_unsold, tables)] if detailed else tables).drop(columns="source")
-    lots["artist"], merges, doubts = one_name_each(lots["artist"], unplain)
+    lots["artist"], merges, doubts = one_name_each(lots, unplain)
     doubts += namesake_warnings(lots) + order_warnings(lots["artist"])
     artists = lots["artist"].cat.categories
     lots = oldest_first(lots if detailed else lots.filter(["date", "artist", "price", "house"]))
@@ -153,19 +151,17 @@ def read_sales(sources: Inputs, options: SalesOptions, *, detailed: bool = False
     )
 
 
-def _with_sale_dates(table: CleanTable, reading: ReadOptions) -> CleanTable:
+def _warned_of_bare_years(table: CleanTable) -> CleanTable:
     """Bare years under "Date" or "End date" are as likely the work's, or the artist's death, as the sale's."""
     header, days = table.headers["date"], table.rows["date"].iloc[:: len(table.rows) // 1000 + 1]
     coarse = any(f"'{header}'" in note and "name no day" in note for note in table.notes)
     if not coarse or not (days.dt.day_of_year == 1).mean() > 0.5:
         return table
-    years = f"{table.name}: '{header}' holds only years ({days.min():%Y} to {days.max():%Y})"
-    if "date" not in map(key, reading.columns) and {*header_words(header)} <= {"date", "end", "datum", "dato", "fecha"}:
-        raise InputError(
-            f"{years}, which may be the works' or the artists' and not the sales'. Name the sales' dates with "
-            f"--column date=HEADER, or confirm these with --column 'date={header}'."
-        )
-    return replace(table, warnings=(*table.warnings, f"{years}, so each year's sales all count in its January."))
+    warning = (
+        f"{table.name}: '{header}' holds only years ({days.min():%Y} to {days.max():%Y}), so each year's sales all "
+        "count in its January. If they are the works' years, name the sales' dates with --column date=HEADER."
+    )
+    return replace(table, warnings=(*table.warnings, warning))
 
 
 def _without_details(reading: ReadOptions) -> ReadOptions:

@@ -71,11 +71,6 @@ def read_lots(
 def _with_settled_signs(table: CleanTable, chosen: str | None, default: str | None) -> CleanTable:
     """No rate converts "kr" or "¥". Where they are the file's only currency, --currency may say which they are."""
     target = (chosen or default or "").strip().upper()
-    if "currency" in table.headers and len(table.rows) and table.currency is None and "currency" not in table.rows:
-        raise InputError(
-            f"{table.name}: '{table.headers['currency']}' gives no sold lot's currency. "
-            "Write codes such as USD in it, or add --without currency to take the prices as they are."
-        )
     if not target or table.currency not in UNSETTLED_SIGNS:
         return table
     codes = UNSETTLED_SIGNS[table.currency]

@@ -25,7 +25,11 @@ from hci.intake.table import UNSOLD, CleanTable, rejections
 from hci.markets.market import Market
 from hci.parallel import ahead
 
-_NO_SALE = re.compile(r"not sold|unsold|no sale|bought[ -]?in|b/?i|passed|pass|withdrawn|none", re.IGNORECASE)
+_NO_SALE = re.compile(
+    r"not sold|unsold|no sale|bought[ -]?in|b/?i|passed|pass|withdrawn|none|[$£€¥₩₹₪]|"
+    r"invendu|unverkauft|återrop|유찰|流拍|未成交",
+    re.IGNORECASE,
+)
 _LARGEST_PRICE = 1e15
 
 

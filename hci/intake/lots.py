@@ -32,9 +32,9 @@ _ENOUGH = 5
 
 
 def as_lots(table: CleanTable) -> CleanTable:
-    """Put money in whole units of the price's currency, and lots that are marked unsold among the unsold."""
+    """Put money in whole units of the price's currency, and warn of prices that seem to be something else."""
     if "hammer" in table.market.fields:
-        table = _without_marked_unsold(_in_whole_units(table))
+        table = _in_whole_units(table)
     table = _without_foreign_money(table)
     if "hammer" in table.rows and basis_in_header(table.headers["hammer"]) == "with-premium":
         table = _without(table, ["hammer"])
@@ -117,7 +117,7 @@ def _in_whole_units(table: CleanTable) -> CleanTable:
     return replace(table, rows=rows, unsold=unsold, notes=(*table.notes, *notes))
 
 
-def _without_marked_unsold(table: CleanTable) -> CleanTable:
+def without_marked_unsold(table: CleanTable) -> CleanTable:
     for name, level in OUTCOMES.items():
         if name in table.rows and (marked := (table.rows[name] == level).to_numpy()).any():
             lots = table.rows[marked].assign(price=np.nan)

@@ -99,8 +99,9 @@ def with_known_artists(table: CleanTable, unplain: pd.Index) -> CleanTable:
     return table
 
 
-def one_name_each(artists: pd.Series, unplain: list[pd.Index]) -> tuple[pd.Series, list[str], list[str]]:
+def one_name_each(lots: pd.DataFrame, unplain: list[pd.Index]) -> tuple[pd.Series, list[str], list[str]]:
     """Give each artist's lots the commonest of their spellings. Also returns notes and warnings."""
+    artists = lots["artist"]
     if not any(map(len, unplain)):
         return artists, [], []
     names = artists.cat.categories
@@ -111,18 +112,22 @@ def one_name_each(artists: pd.Series, unplain: list[pd.Index]) -> tuple[pd.Serie
     identity = pd.Series(keys_of(bare.tolist()))
     counts = np.bincount(codes, minlength=len(names))
     shared = identity[(counts > 0) & (identity != "")].loc[lambda keys: keys.duplicated(keep=False)]
-    spellings = defaultdict(list)
-    for position in sorted(
-        shared.index, key=lambda position: (-counts[position], len(spelt[position]), spelt[position])
-    ):
-        spellings[shared[position]].append(position)
+    first_sales = np.full(len(names), np.iinfo(np.int64).max)
+    if len(shared):
+        np.minimum.at(first_sales, codes, lots["date"].to_numpy().view(np.int64))
+    births = {position: _births(spelt[position]) for position in shared.index}
+    doubt = {position: span[1] - span[0] if span else np.inf for position, span in births.items()}
+    spellings: dict[str, dict[int, tuple[int, int] | None]] = defaultdict(dict)
+    for position in sorted(births, key=lambda own: (first_sales[own], doubt[own], births[own] or ())):
+        spellings[identity.iat[position]][position] = births[position]
 
     usual, unclear = np.arange(len(names), dtype=codes.dtype), []
-    for positions in spellings.values():
-        people, undated = _people({position: _births(spelt[position]) for position in positions})
+    for namesakes in spellings.values():
+        people = _people(namesakes)
         for own in people:
-            usual[own] = own[0]
-        unclear += [spelt[position] for position in undated]
+            usual[own] = min(own, key=lambda position: (-counts[position], len(spelt[position]), spelt[position]))
+        if len(people) > 1:
+            unclear += [spelt[position] for position, span in namesakes.items() if span is None][:1]
     merged = np.flatnonzero(usual != np.arange(len(names)))
     notes, warnings = [], []
     if len(merged):
@@ -133,8 +138,8 @@ def one_name_each(artists: pd.Series, unplain: list[pd.Index]) -> tuple[pd.Serie
         )
     if unclear:
         warnings.append(
-            "several artists with different life dates have these names, so the lots without dates count as "
-            f"another artist's: {_some(list(map(repr, unclear)))}. Add the dates to them."
+            "several artists with different life dates have these names, so the lots without dates may count as "
+            f"the wrong one's: {_some(list(map(repr, unclear)))}. Add the dates to them."
         )
     return artists, notes, warnings
 
@@ -188,17 +193,29 @@ def _births(name: str) -> tuple[int, int] | None:
     return (year - 100, year) if later else (year, year)
 
 
-def _people(births: dict[int, tuple[int, int] | None]) -> tuple[list[list[int]], list[int]]:
-    """The spellings of one name, parted by their dates; and the first of those that could be any of several people."""
-    people: dict[tuple[int, int], list[int]] = {}
-    dated = {position: span for position, span in births.items() if span}
-    for position, (first, last) in sorted(dated.items(), key=lambda item: item[1][1] - item[1][0]):
-        same = (own for own in people if own[0] - _SAME_BIRTH <= last and first <= own[1] + _SAME_BIRTH)
-        people.setdefault(next(same, (first, last)), []).append(position)
-    if len(people) < 2:
-        return [list(births)], []
-    undated = [position for position in births if position not in dated]
-    return [*people.values(), *filter(None, [undated])], undated[:1]
+def _people(births: dict[int, tuple[int, int] | None]) -> list[list[int]]:
+    """The spellings of one name, parted by their dates.
+
+    They come in the order of their first sales, and none is moved by a later one, or the past would change.
+    """
+    people: list[list[int]] = []
+    spans: list[tuple[int, int] | None] = []
+    for position, span in births.items():
+        same = next((number for number, known in enumerate(spans) if _alike(span, known)), None)
+        if same is None and len(spans) == 1 and not (span and spans[0]):
+            same, spans[0] = 0, spans[0] or span
+        if same is None:
+            people.append([position])
+            spans.append(span)
+        else:
+            people[same].append(position)
+    return people
+
+
+def _alike(one: tuple[int, int] | None, other: tuple[int, int] | None) -> bool:
+    if one is None or other is None:
+        return one == other
+    return other[0] - _SAME_BIRTH <= one[1] and one[0] <= other[1] + _SAME_BIRTH
 
 
 def order_warnings(artists: pd.Series) -> list[str]:

@@ -11,6 +11,7 @@ from hci.intake.cells import Sheet
 from hci.intake.cleaning import Cleaning, Demands
 from hci.intake.currency import in_one_currency
 from hci.intake.files import Located, locate, locate_one
+from hci.intake.lots import without_marked_unsold
 from hci.intake.options import Input, Inputs, ReadOptions
 from hci.intake.sheets import open_sheet
 from hci.intake.table import CleanTable
@@ -110,4 +111,5 @@ def _fit(sheet: Sheet, market: Market, options: ReadOptions) -> tuple[int, bool]
 def clean(sheet: Sheet, market: Market, options: ReadOptions, demands: Demands) -> CleanTable:
     if strays := [name for name in demands.fields if name not in market.names]:
         raise InputError(f"The {market.name} market has no field '{strays[0]}'. It has: {', '.join(market.names)}.")
-    return Cleaning(sheet, market, options, demands).table()
+    table = Cleaning(sheet, market, options, demands).table()
+    return without_marked_unsold(table) if demands.priced and "hammer" in market.fields else table

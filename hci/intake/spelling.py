@@ -4,6 +4,7 @@ import re
 import unicodedata
 
 EMPTY = frozenset({"", "na", "nan", "nat", "null", "notavailable", "notapplicable", "notspecified"})
+_CURRENCY_SIGNS = frozenset("$£€¥₩₹₪")
 _SPREADSHEET_ERRORS = frozenset({"#VALUE!", "#REF!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!"})
 _PLAIN_LETTERS = str.maketrans({"ł": "l", "ø": "o", "đ": "d", "æ": "ae", "œ": "oe", "\u0131": "i"})
 # Signs that tell values apart: NM+ and NM-, 9.8 and 98, -1 and 1.
@@ -71,7 +72,7 @@ EMPTY_KEYS = EMPTY | set(map(key, _SPREADSHEET_ERRORS))
 
 
 def is_empty(text: str) -> bool:
-    if text[-1:].isdigit():  # most cells, and no marker of a gap
+    if text[-1:].isdigit() or text in _CURRENCY_SIGNS:  # most cells; and those whose key loses all that they say
         return False
     return key(text) in EMPTY or text in _SPREADSHEET_ERRORS
 

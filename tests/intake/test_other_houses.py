@@ -3,7 +3,10 @@
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
+import hci
 from hci.artists.facts import name_key, read_facts
 from hci.artists.sales import SalesOptions, read_sales
 from hci.errors import InputError
@@ -103,9 +106,11 @@ def test_a_premium_in_the_header_is_taken_off(header):
     assert priced({header: [125]}, columns={"price": header}, flat_premium=25).lots["price"].tolist() == [100]
 
 
-def test_a_currency_column_that_covers_no_sale_is_asked_about():
-    with pytest.raises(InputError, match="gives no sold lot's currency"):
-        priced({"price": [900, None], "currency": ["", "HKD"]})
+def test_a_column_of_bare_signs_states_the_currencies():
+    table = {"price": [900, 900, 900], "currency": ["$", "£", "€"]}
+    by_code = priced({**table, "currency": ["USD", "GBP", "EUR"]}).lots["price"].tolist()
+    assert priced(table).lots["price"].tolist() == by_code
+    assert by_code[0] < by_code[2] < by_code[1] == 900
 
 
 def test_a_converted_hammer_price_is_not_set_against_the_sales_own():
@@ -139,6 +144,7 @@ def test_a_lot_marked_unsold_is_unsold_whatever_its_price(marks):
     table = {"artist": "Ivo Marsh", "sale date": DAY, "price": [100, 900], **marks}
     np.testing.assert_array_equal(sales(table).lots["price"], [100, np.nan])
     assert reasons(read_sales(pd.DataFrame(table), SalesOptions.of())) == {"unsold": 1}
+    assert hci.read(pd.DataFrame(table)).rows["price"].tolist() == [100]
 
 
 def test_withdrawn_lots_are_neither_sold_nor_unsold():
@@ -146,12 +152,28 @@ def test_withdrawn_lots_are_neither_sold_nor_unsold():
     assert read.lots["price"].tolist() == [100]
 
 
-def test_bare_years_are_not_taken_for_the_sales_unasked():
+def test_bare_years_are_warned_of():
     table = {"artist": "Ivo Marsh", "Date": ["1961", "1974"], "price": 100}
-    with pytest.raises(InputError, match="only years"):
-        sales(table)
-    assert "January" in sales(table, columns={"date": "Date"}).warnings[0]
+    assert "only years" in sales(table).warnings[0]
     assert sales({**table, "close date": DAY}).span == "2019-06 to 2019-06"
+
+
+SPELLINGS = [
+    "Ivo Marsh",
+    "Marsh, Ivo",
+    "Ivo Marsh (1850-1920)",
+    "Ivo Marsh (b. 1853)",
+    "Ivo Marsh (b. 1960)",
+    "Ivo Marsh (d. 1921)",
+]
+
+
+@given(st.lists(st.sampled_from(SPELLINGS), min_size=2, max_size=7), st.integers(1, 6))
+def test_later_spellings_neither_join_nor_part_earlier_lots(names, cut):
+    table = pd.DataFrame({"artist": names, "hammer price": 100})
+    table["sale date"] = [f"2019-06-{day + 1:02}" for day in table.index]
+    whole, early = (pd.factorize(sales(rows[::-1]).lots["artist"])[0] for rows in (table, table[:cut]))
+    assert whole[:cut].tolist() == early.tolist()
 
 
 def test_one_artist_spelt_many_ways_is_one():
