@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from hci.errors import InputError
 from hci.intake.cells import Column
 from hci.intake.money import CODES, SHARED_SIGNS, SIGNS
+from hci.intake.shapes import MOST_DIGITS, shapes_of
 
 _CURRENCY = "|".join(map(re.escape, sorted({*CODES, *SIGNS, *SHARED_SIGNS, "TRY", "RUB"}, key=lambda s: (-len(s), s))))
 _MULTIPLES = {
@@ -32,6 +33,7 @@ _FORMS = {
     "point": re.compile(r"(?:\d*|[1-9]\d{0,2}(?:(?:[,' ]\d{3})+|(?:,\d\d)+,\d{3}))(?:\.\d+)?"),
     "comma": re.compile(r"(?:\d*|[1-9]\d{0,2}(?:[.' ]\d{3})+)(?:,\d+)?"),
 }
+_MANY_CELLS = 2_000
 _PUNCTUATION = str.maketrans({"\u2212": "-", "\u2013": "-", "\u2019": "'"})
 
 
@@ -94,7 +96,9 @@ def read_numbers(
         return Numbers(_finite(column.floats()))
     if (stated or likely) == "point" and (plain := _plain_numbers(column)) is not None:
         return Numbers(plain)
-    parts = [_split(_without_suffix(value, suffixes)) for value in column.values]
+    if (numbers := _by_shape(column, stated, likely, suffixes)) is not None:
+        return numbers
+    parts = _parts(column, suffixes)
     unclear = next((part for part in parts if part and _UNCLEAR.fullmatch(part["digits"])), None)
     mark = stated or (decimal_mark(part["digits"] for part in parts if part) if unclear else "point") or likely
     if unclear and not mark:
@@ -105,6 +109,69 @@ def read_numbers(
     values = column.spread(np.array([_value(part, mark or "point") for part in parts]))
     signs = [_sign(part) if part else None for part in parts]
     return Numbers(values, pd.Categorical(signs).take(column.codes) if any(signs) else None)
+
+
+def _parts(column: Column, suffixes: Sequence[str]) -> list[re.Match[str] | None]:
+    return [_split(_without_suffix(value, suffixes)) for value in column.values]
+
+
+def _by_shape(column: Column, stated: str | None, likely: str | None, suffixes: Sequence[str]) -> Numbers | None:
+    """The same numbers for a column of many different cells, with each shape read once. None if marks are in doubt."""
+    if pa.types.is_dictionary(column.array.type) and len(column.distinct) >= _MANY_CELLS:
+        distinct = Column(pa.chunked_array([column.distinct, pa.nulls(1, column.distinct.type)]))
+        found = _by_shape(distinct, stated, likely, suffixes)
+        return found and Numbers(column.spread(found.values), _taken(found.currencies, column))
+    if not column.is_text or len(column) < _MANY_CELLS:
+        return None
+    texts, digits = shapes_of(column.array)
+    shapes = Column(texts)
+    parts = _parts(shapes, suffixes)
+    telling = [_tells_all(shape, part) for shape, part in zip(shapes.values, parts, strict=True)]
+    odd = column.take(odd_rows := np.flatnonzero(shapes.where(np.logical_not(telling))))
+    parts, odd_parts = (
+        [part if tells else None for part, tells in zip(parts, telling, strict=True)],
+        _parts(odd, suffixes),
+    )
+    written = [part["digits"] for part in (*parts, *odd_parts) if part]
+    mark = stated or "point"
+    if not stated and any(map(_UNCLEAR.fullmatch, written)):
+        shown = {marks[0] for marks in map(_marks, written) if len(marks) == 1} or {*filter(None, [likely])}
+        if len(shown) != 1:
+            return None
+        (mark,) = shown
+    values = digits / shapes.spread(np.array([_divisor(part, mark) for part in parts]))
+    values[odd_rows] = odd.spread(np.array([_value(part, mark) for part in odd_parts]))
+    signs = pd.Categorical([_sign(part) if part else None for part in (*parts, *odd_parts)])
+    if not len(signs.categories):
+        return Numbers(values)
+    codes = shapes.spread(signs.codes)
+    codes[odd_rows] = odd.spread(signs.codes[len(parts) :])
+    return Numbers(values, pd.Categorical.from_codes(codes, dtype=signs.dtype, validate=False))
+
+
+def _tells_all(shape: str, parts: re.Match[str] | None) -> bool:
+    """Whether every cell of this shape is read alike, but for its digits."""
+    count = len(re.findall("[0-9]", shape))
+    if not parts:
+        return not count
+    plain = not (parts["exponent"] or parts["multiple"])
+    return (
+        plain
+        and count <= MOST_DIGITS
+        and count == len(re.findall("[0-9]", parts["digits"])) == sum(map(str.isdigit, shape))
+    )
+
+
+def _divisor(parts: re.Match[str] | None, mark: str) -> float:
+    """The signed power of ten that turns a shape's digits into its number."""
+    if not parts or math.isnan(value := _value(parts, mark)):
+        return math.nan
+    decimals = round(math.log10(int(re.sub("[^0-9]", "", parts["digits"])) / abs(value))) if value else 0
+    return math.copysign(10**decimals, value)
+
+
+def _taken(signs: pd.Categorical | None, column: Column) -> pd.Categorical | None:
+    return None if signs is None else signs.take(column.codes)
 
 
 def _plain_numbers(column: Column) -> NDArray[np.float64] | None:

@@ -17,13 +17,26 @@ def stated_currency(
         return prices.currency
     if column is None and prices.cell_currencies is None:
         return None
-    by_row = pd.Series(column) if column is not None else pd.Series(np.nan, range(len(kept)), "str")
-    if prices.cell_currencies is not None:
-        signs = pd.Series(prices.cell_currencies)
-        codes, shared = signs.map(currency_code, na_action="ignore").astype("str"), signs.isin(SHARED_SIGNS)
-        last_resort = codes.mask(shared, prices.currency) if prices.currency else codes
-        by_row = codes.mask(shared).fillna(by_row.astype("str")).fillna(last_resort)
-    used, gaps = by_row[kept].dropna().unique(), by_row[kept].isna()
-    if len(used) > 1 or (len(used) == 1 and column is not None and gaps.any()):
-        return pd.Categorical(by_row)
+    by_row = column if prices.cell_currencies is None else _with_signs(column, prices.cell_currencies, prices.currency)
+    assert by_row is not None
+    tallies = np.bincount(by_row.codes[kept] + 1, minlength=1)
+    used, gaps = by_row.categories[np.flatnonzero(tallies[1:])], tallies[0]
+    if len(used) > 1 or (len(used) == 1 and column is not None and gaps):
+        return by_row
     return str(used[0]) if len(used) else prices.currency
+
+
+def _with_signs(column: pd.Categorical | None, signs: pd.Categorical, in_header: str | None) -> pd.Categorical:
+    """A sign of one currency comes first, then the column, and last what the header or custom makes of a shared sign."""
+    own = signs.codes.astype(np.int64) + 1
+    width = len(signs.categories) + 1
+    pair_of, pairs = pd.factorize(own if column is None else own + width * (column.codes.astype(np.int64) + 1))
+    stated, written = [None, *([] if column is None else column.categories)], [None, *signs.categories]
+
+    def settled(pair: int) -> str | None:
+        code, sign = stated[pair // width], written[pair % width]
+        if sign in SHARED_SIGNS:
+            return code or in_header or currency_code(sign)
+        return (sign and currency_code(sign)) or code
+
+    return pd.Categorical(pd.Series(map(settled, pairs), dtype="str")).take(pair_of)

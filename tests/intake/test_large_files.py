@@ -7,13 +7,15 @@ from unittest import mock
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import hci
 from hci.hashing import shared
-from hci.intake import delimited
+from hci.intake import delimited, numbers
+from hci.intake.cells import Column
 from hci.intake.large import reading, scanning
 from hci.intake.spelling import key, keys_of
 from tests.stones import stones
@@ -99,6 +101,41 @@ def test_many_distinct_cells_keep_their_codes_as_the_table_grows():
 def test_decimals_are_the_floats_that_python_gives(cells):
     column, _ = read("".join(f"{cell},x\n" for cell in cells), 2, coded=False)
     np.testing.assert_array_equal(column.floats(), [float(cell or "nan") for cell in cells])
+
+
+NUMBER_PARTS = [*"0019", "007", "1234567", ".", ",", ",000", ".500", " ", "-", "$", "€", " CAD", "e2", "k", "(", ")"]
+
+
+@settings(max_examples=300)
+@given(
+    cells=st.lists(
+        st.lists(st.sampled_from([*NUMBER_PARTS, " m2", "call", "\uff15", "²"]), max_size=5).map("".join),
+        min_size=1,
+        max_size=4,
+    ),
+    stated=st.sampled_from([None, None, "point", "comma"]),
+    likely=st.sampled_from([None, "comma"]),
+    coded=st.booleans(),
+)
+def test_numbers_read_by_shape_are_those_read_one_by_one(cells, stated, likely, coded):
+    def outcome(many):
+        array = pa.array([cell or None for cell in ["0", *cells]], pa.string())[1:]
+        column = Column(array.dictionary_encode() if coded else array)
+        with mock.patch.object(numbers, "_MANY_CELLS", many):
+            try:
+                found = numbers.read_numbers(column, "here", stated=stated, likely=likely, suffixes=["m2"])
+            except hci.InputError as error:
+                return str(error)
+        return repr(found.values.tolist()), found.currencies is None or repr(list(found.currencies))
+
+    assert outcome(1) == outcome(99)
+
+
+@pytest.mark.parametrize("form", ["${:,.2f}".format, lambda price: f"{price:,.2f} €".translate({44: 46, 46: 44})])
+def test_many_different_prices_with_signs_and_a_stray_word(form):
+    prices = np.random.default_rng(0).lognormal(8, 2, 70_000).round(2)
+    found = numbers.read_numbers(Column(pa.array([*map(form, prices), "call"])), "here")
+    np.testing.assert_array_equal(found.values, [*prices, np.nan])
 
 
 def both_ways(path, **options):
