@@ -1,14 +1,15 @@
-"""CSV and its relatives. Arrow reads a regular file; Python's own parser reads the rest, line by line."""
+"""CSV and its relatives. A large file has a reader of its own, Arrow reads a regular one, and Python the rest."""
 
 import csv
 import io
 import re
 import sys
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
-from itertools import islice
+from functools import partial, reduce
+from itertools import dropwhile, islice
 from typing import IO
 
 import numpy as np
@@ -110,7 +111,19 @@ class _Layout:
     padded_quotes: bool
 
     def load(self, positions: Sequence[int]) -> Cells:
-        return self._load_regular(positions) or self._load_by_line(positions)
+        return self._load_large(positions) or self._load_regular(positions) or self._load_by_line(positions)
+
+    def _load_large(self, positions: Sequence[int]) -> Cells | None:
+        plain = self.survey.encoding == "utf-8" and self.separator.isascii() and self.file.is_plain()
+        whole_rows = sum(len(row) == self.width for row in self.sample)
+        suits = plain and positions and whole_rows > len(self.sample) / 4 and not self.padded_quotes
+        if not suits or self.survey.lines < _MANY_LINES or sys.byteorder != "little":
+            return None
+        from hci.intake.large.reading import read_cells
+
+        gather_odd = partial(self._gather, positions=positions)
+        cells = read_cells(self.file.path, self.first_line, self.separator, self.width, positions, gather_odd)
+        return None if cells is None or _has_blank_row(cells) else cells
 
     def _load_regular(self, positions: Sequence[int]) -> Cells | None:
         """None unless every line turns out to be one whole row, which also makes the line numbers certain."""
@@ -125,21 +138,6 @@ class _Layout:
             return None
         if any(len(row) != self.width for row in self.sample[:-1]):
             return None
-        columns = self._read_large(positions) or self._read_by_arrow(positions)
-        rows = self.survey.lines - self.first_line + 1
-        if not columns or len(columns[0]) != rows or _has_blank_row([column.array for column in columns]):
-            return None
-        return Cells(np.arange(self.first_line, self.first_line + rows), dict(zip(positions, columns, strict=True)))
-
-    def _read_large(self, positions: Sequence[int]) -> list[Column] | None:
-        plain = self.survey.encoding == "utf-8" and self.separator.isascii() and self.file.is_plain()
-        if not plain or self.survey.lines < _MANY_LINES or sys.byteorder != "little":
-            return None
-        from hci.intake.large.reading import read_columns
-
-        return read_columns(self.file.path, self.first_line - 1, self.separator, self.width, positions)
-
-    def _read_by_arrow(self, positions: Sequence[int]) -> list[Column] | None:
         names = [str(position) for position in range(self.width)]
         try:
             with pa.OSFile(str(self.file.path)) if self.file.is_plain() else self.file.open() as stream:
@@ -161,7 +159,9 @@ class _Layout:
                 )
         except (pa.ArrowException, UnicodeError):
             return None
-        return [Column(column) for column in table.columns]
+        columns = {position: Column(table[names[position]]) for position in positions}
+        cells = Cells(np.arange(len(table)) + self.first_line, columns)
+        return None if len(table) != self.survey.lines - self.first_line + 1 or _has_blank_row(cells) else cells
 
     def _storage(self, position: int) -> pa.DataType:
         """A dictionary pays unless nearly every cell differs, as ids and prices do."""
@@ -169,13 +169,15 @@ class _Layout:
         return pa.dictionary(pa.int32(), pa.string()) if repeats else pa.string()
 
     def _load_by_line(self, positions: Sequence[int]) -> Cells:
-        with open_text(self.file, self.survey.encoding) as text, closing(self._body(text)) as rows:  # type: ignore[type-var]
-            return gather(rows, positions, self.width, width_rule(self.sample, self.width))
+        with open_text(self.file, self.survey.encoding) as text:
+            rows = _numbered_rows(self.file.name, text, self.separator)
+            return self._gather(dropwhile(lambda numbered: numbered[0] < self.first_line, rows), positions)
 
-    def _body(self, text: IO[str]) -> Iterator[tuple[int, list[str]]]:
-        for line, row in _numbered_rows(self.file.name, text, self.separator):
-            if line < self.first_line:
-                continue
+    def _gather(self, rows: Iterable[tuple[int, list[str]]], positions: Sequence[int]) -> Cells:
+        return gather(self._checked(rows), positions, self.width, width_rule(self.sample, self.width))
+
+    def _checked(self, rows: Iterable[tuple[int, list[str]]]) -> Iterator[tuple[int, list[str]]]:
+        for line, row in rows:
             if "\n" in (joined := "".join(row)) or "\r" in joined:
                 self._refuse_swallowed_rows(line, row)
             yield line, row
@@ -191,10 +193,10 @@ class _Layout:
                 )
 
 
-def _has_blank_row(columns: list[pa.ChunkedArray]) -> bool:
+def _has_blank_row(cells: Cells) -> bool:
+    """Only its other columns could show whether it is a row at all. One with a flaw is known to be."""
+    columns = [column.array for column in cells.columns.values()]
     if any(column.null_count == 0 for column in columns):
         return False
-    blank = columns[0].is_null()
-    for column in columns[1:]:
-        blank = pc.and_(blank, column.is_null())
-    return bool(pc.any(blank).as_py())
+    blank = reduce(pc.and_, (column.is_null() for column in columns))
+    return bool((np.asarray(blank) & ~np.logical_or.reduce([*cells.flaws.values(), np.zeros(len(blank), bool)])).any())

@@ -14,7 +14,8 @@ from hci.intake.spelling import tidy
 
 HEADER_SEARCH_ROWS = 100
 TOTAL = re.compile(r"(grand\s*|sub[\s-]*)?totals?\s*:?|average|sum|summe|razem", re.IGNORECASE)
-_BATCH_ROWS = 20_000
+_BATCH_ROWS = 300
+"""So few that they are gone before the garbage collector has looked at them twice."""
 IsKnown = Callable[[str], bool]
 
 
@@ -101,5 +102,9 @@ def gather(
         for position, column in chunks.items():
             column.append(pa.array([row[position] or None for row in batch], pa.string()))
     flaws = {reason: np.isin(np.arange(len(lines)), at) for reason, at in flawed.items()}
-    columns = {position: Column(pa.chunked_array(column, pa.string())) for position, column in chunks.items()}
+    columns = {position: Column(pa.chunked_array(_merged(column), pa.string())) for position, column in chunks.items()}
     return Cells(np.array(lines, dtype=np.int64), columns, flaws)
+
+
+def _merged(chunks: list[pa.Array]) -> list[pa.Array]:
+    return [pa.concat_arrays(chunks[start : start + 100]) for start in range(0, len(chunks), 100)]

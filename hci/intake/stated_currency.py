@@ -27,7 +27,7 @@ def stated_currency(
 
 
 def _with_signs(column: pd.Categorical | None, signs: pd.Categorical, in_header: str | None) -> pd.Categorical:
-    """A sign of one currency comes first, then the column, and last what the header or custom makes of a shared sign."""
+    """A sign of one currency comes first, then the column, and last what the header makes of a shared sign."""
     own = signs.codes.astype(np.int64) + 1
     width = len(signs.categories) + 1
     pair_of, pairs = pd.factorize(own if column is None else own + width * (column.codes.astype(np.int64) + 1))

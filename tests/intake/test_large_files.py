@@ -1,6 +1,7 @@
-"""The compiled reader gives what Python's own parser does, or gives up."""
+"""The compiled reader gives what Python's own parser does."""
 
 import csv
+from functools import partial
 from io import StringIO
 from pathlib import Path
 from unittest import mock
@@ -16,6 +17,7 @@ import hci
 from hci.hashing import shared
 from hci.intake import delimited, numbers
 from hci.intake.cells import Column
+from hci.intake.grid import gather
 from hci.intake.large import reading, scanning
 from hci.intake.spelling import key, keys_of
 from tests.stones import stones
@@ -31,14 +33,25 @@ CELLS = st.one_of(
 )
 
 
-def read(text, width, *, cores=2, coded=True, block=1024, separator=","):
+def read_cells(text, width, *, cores=2, coded=True, block=1024, separator=",", tail=0):
     """With blocks so small that every seam is met."""
     Path("cells.csv").write_bytes(b"header\n" + (text if isinstance(text, bytes) else text.encode()))
     with (
         mock.patch.multiple(scanning, BLOCK_BYTES=block, BLOCK_ROWS=7, RUN_ROWS=3),
-        mock.patch.multiple(reading, TRIAL_BYTES=20, core_count=lambda _: cores, _codes_pay=lambda *_: coded),
+        mock.patch.multiple(
+            reading, TRIAL_BYTES=20, TAIL_BYTES=tail, core_count=lambda _: cores, _codes_pay=lambda *_: coded
+        ),
     ):
-        return reading.read_columns(Path("cells.csv"), 1, separator, width, range(width))
+        return reading.read_cells(Path("cells.csv"), 2, separator, width, range(width), partial(by_line, width=width))
+
+
+def by_line(rows, width):
+    return gather(rows, range(width), width, lambda row: "long" if len(row) > width else None)
+
+
+def read(text, width, **options):
+    cells = read_cells(text, width, **options)
+    return cells and list(cells.columns.values())
 
 
 def rows_of(columns):
@@ -47,7 +60,7 @@ def rows_of(columns):
 
 @settings(max_examples=150)
 @given(
-    rows=st.lists(st.lists(CELLS, min_size=3, max_size=3), min_size=1, max_size=40),
+    rows=st.lists(st.lists(CELLS, min_size=3, max_size=3).filter(any), min_size=1, max_size=40),
     quoting=st.sampled_from([csv.QUOTE_MINIMAL, csv.QUOTE_ALL]),
     ending=st.sampled_from(["\n", "\r\n"]),
     separator=st.sampled_from(",;\t"),
@@ -68,29 +81,37 @@ def test_cells_come_back_as_written(rows, quoting, ending, separator, last_endin
 
 @settings(max_examples=400)
 @given(
-    st.lists(st.sampled_from(["a", "b,c\n", ",", '"', '""', '"a",', "\n", "\r\n", "\r", " "]), max_size=12).map("".join)
+    pieces=st.lists(st.sampled_from(["a", "b,c\n", "d,e\r\n", ",", '"', '"f""g"', '"a",', "\n", "\r\n"]), max_size=30),
+    cores=st.integers(1, 4),
+    coded=st.booleans(),
+    tail=st.integers(0, 12),
 )
-def test_any_text_is_read_as_python_reads_it_or_not_at_all(text):
-    if columns := read(text, 2):
-        assert rows_of(columns) == [row for row in csv.reader(StringIO(text, newline="")) if row]
+def test_any_text_is_read_as_python_reads_it(pieces, cores, coded, tail):
+    def account(cells):
+        flaws, rows = cells.flaws.get("long", np.zeros(len(cells.lines), bool)), rows_of(cells.columns.values())
+        return [found for found in zip(cells.lines, flaws, rows, strict=True) if any(found[1:2]) or any(found[2])]
+
+    reader = csv.reader(StringIO("".join(pieces), newline=""))
+    expected = by_line(iter(lambda: (reader.line_num + 2, next(reader)), None), 2)
+    found = read_cells("".join(pieces), 2, cores=cores, coded=coded, tail=tail)
+    assert account(found) == account(expected)
+    assert all(column.counts[:-1].all() for column in found.columns.values())
 
 
-@pytest.mark.parametrize(
-    "text", ["a\n", "a,b,c\n", '"a\nb",c\n', '"a"b,c\n', "a,b\rc,d\n", b"\xe9,b\n", "a" * 2000 + ",b\n"]
-)
+@pytest.mark.parametrize("text", [b"a,b\rc,d\n", b"\rc,d\n", b"\xe9,b\n", b"a" * 2000 + b",b\n"])
 @pytest.mark.parametrize("coded", [True, False])
-def test_it_gives_up_on_an_irregular_line(text, coded):
+def test_it_gives_up_on_old_line_ends_stray_bytes_and_endless_lines(text, coded):
     assert read("a,b\n" * 20, 2, coded=coded)
-    assert read(b"a,b\n" * 20 + (text if isinstance(text, bytes) else text.encode()), 2, coded=coded) is None
+    assert read(b"a,b\n" * 20 + text + b"a,b\n", 2, coded=coded) is None
 
 
 def test_many_distinct_cells_keep_their_codes_as_the_table_grows():
     names = [
         f"A name that is long {n}" if n % 2 else f"n{n}" for n in np.random.default_rng(0).integers(0, 10**5, 10**5)
     ]
-    Path("names.csv").write_text("name,kind\n" + "".join(f"{name},{name[-2:]}\n" for name in names))
     with mock.patch.object(reading, "_codes_pay", return_value=True):
-        column, _ = reading.read_columns(Path("names.csv"), 1, ",", 2, [0, 1])
+        Path("names.csv").write_text("name,kind\n" + "".join(f"{name},{name[-2:]}\n" for name in names))
+        column = reading.read_cells(Path("names.csv"), 2, ",", 2, [0, 1], partial(by_line, width=2)).columns[0]
     assert column.codes.tolist() == pd.factorize(pd.Series(names))[0].tolist()
 
 
@@ -140,8 +161,8 @@ def test_many_different_prices_with_signs_and_a_stray_word(form):
 
 def both_ways(path, **options):
     usual, results = hci.read(path, **options), []
-    spy = mock.Mock(side_effect=lambda *given, real=reading.read_columns: results.append(real(*given)) or results[-1])
-    with mock.patch.object(delimited, "_MANY_LINES", 0), mock.patch.object(reading, "read_columns", spy):
+    spy = mock.Mock(side_effect=lambda *given, real=reading.read_cells: results.append(real(*given)) or results[-1])
+    with mock.patch.object(delimited, "_MANY_LINES", 0), mock.patch.object(reading, "read_cells", spy):
         compiled = hci.read(path, **options)
     pd.testing.assert_frame_equal(compiled.rows, usual.rows, check_exact=True)
     pd.testing.assert_frame_equal(compiled.rejected, usual.rejected)
@@ -153,7 +174,10 @@ def test_a_feed_with_faults_is_cleaned_alike_by_both_readers():
     feed = stones().astype(str)
     feed.loc[feed.index[5:8], "price"] = ["call", "", "1,200"]
     feed.loc[feed.index[9], "clarity"] = "??"
-    Path("feed.csv").write_text("Stock list\n" + pd.concat([feed, feed[:3]]).to_csv(index=False))
+    feed.loc[feed.index[700], "location"] = "two\nlines"
+    lines = pd.concat([feed, feed[:3]]).to_csv(index=False).splitlines(keepends=True)
+    lines[900:900] = ["\n", ",,,,,,,,,,\n", "X1,1.0,G\n", lines[1].replace("\n", ",5\n")]
+    Path("feed.csv").write_text("Stock list\n" + "".join(lines) + "Total,5,,,,,,,,,9\n")
     assert both_ways("feed.csv")
 
 
@@ -161,7 +185,8 @@ def test_real_files_are_cleaned_alike_by_both_readers(real_data):
     assert both_ways(
         real_data / "collectables/seattle_sales.csv", market=Path(__file__).parents[2] / "models/homes.toml"
     )
-    assert both_ways(real_data / "diamonds/sarah_pycaret.csv")
+    for name in ("trade/polygon_2015.csv", "art/agraart_poland.csv"):
+        assert both_ways(real_data / name)
 
 
 @settings(max_examples=400)

@@ -1,51 +1,67 @@
-"""Sharing a file among the cores, and joining their columns."""
+"""Sharing a file among the cores, and putting its odd lines back in their places."""
 
+import csv
 import re
-from collections.abc import Sequence
-from itertools import pairwise
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import accumulate, pairwise
 from pathlib import Path
-from typing import Any
+from typing import IO
 
-import numba
 import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from hci.intake.cells import Column
-from hci.intake.large.scanning import IrregularError, Share, code_type
+from hci.intake.cells import Cells
+from hci.intake.large.columns import Order, joined
+from hci.intake.large.scanning import IrregularError, Share
+from hci.intake.large.splitting import BLANK
+from hci.intake.text_survey import STRAY_BYTES
 from hci.parallel import core_count, in_threads
 
 TRIAL_BYTES = 2**18
-_POWERS_OF_TEN = np.array([float(10**power) for power in range(16)])
+TAIL_BYTES = 2**12
+"""The last lines all count as odd, since a row of totals may be among them."""
+Gather = Callable[[Iterable[tuple[int, list[str]]]], Cells]
+Numbers = NDArray[np.int64]
 
 
-def read_columns(
-    path: Path, skip_lines: int, separator: str, width: int, positions: Sequence[int]
-) -> list[Column] | None:
-    """The columns at `positions`, or None unless every line is empty or one whole row."""
+def read_cells(
+    path: Path, first_line: int, separator: str, width: int, positions: Sequence[int], gather: Gather
+) -> Cells | None:
+    """The columns at `positions`, or None where the file must be read another way. `gather` takes the odd lines."""
     try:
-        start, size, cores = _past_lines(path, skip_lines), path.stat().st_size, core_count(None)
-        trial = Share(separator, width, positions, []).read(path, start, _past_line_at(path, start + TRIAL_BYTES))
-        coded = [position for position in positions if _codes_pay(trial.distinct(position), trial.rows)]
-        plain = [position for position in positions if position not in coded]
-        cuts = [start, *(_past_line_at(path, start + (size - start) * n // cores) for n in range(1, cores)), size]
-        shares = in_threads(lambda span: Share(separator, width, coded, plain).read(path, *span), pairwise(cuts), None)
-        return in_threads(lambda position: (_coded if position in coded else _plain)(shares, position), positions, None)
-    except (IrregularError, OverflowError, pa.ArrowException):
+        with path.open("rb") as stream:
+            shares = _scanned(path, stream, first_line, separator, width, positions)
+            lines, odd_lines, places = _numbered(shares, first_line, stream)
+            spans: list[range] = []
+            odd = gather(_records(stream, zip(odd_lines.tolist(), places.tolist(), strict=True), separator, spans))
+        lines, order = _in_order(lines, odd.lines, spans)
+        columns = in_threads(lambda position: joined(shares, position, odd.columns[position], order), positions, None)
+    except (IrregularError, OverflowError, csv.Error, pa.ArrowException):
         return None
+    flaws = {reason: np.isin(lines, odd.lines[rows], kind="table") for reason, rows in odd.flaws.items()}
+    return Cells(lines, dict(zip(positions, columns, strict=True)), flaws)
 
 
-def _past_lines(path: Path, lines: int) -> int:
-    with path.open("rb") as stream:
-        top = b"".join(stream.readline() for _ in range(lines))
-    if not lines or len(top.splitlines()) != lines:  # a lone carriage return ends a line too
+def _scanned(
+    path: Path, stream: IO[bytes], first_line: int, separator: str, width: int, positions: Sequence[int]
+) -> list[Share]:
+    """Leaves `stream` where the last share ends."""
+
+    def past_line_at(place: int) -> int:
+        return min(stream.seek(place) + len(stream.readline()), size)
+
+    if first_line == 1:  # a byte-order mark would be taken for text
         raise IrregularError
-    return len(top)
-
-
-def _past_line_at(path: Path, at: int) -> int:
-    with path.open("rb") as stream:
-        return min(stream.seek(at) + len(stream.readline()), path.stat().st_size)
+    size, cores = path.stat().st_size, core_count(None)
+    start = sum(len(_line(stream)) for _ in range(first_line - 1))
+    end = past_line_at(max(size - TAIL_BYTES, start - 1))
+    trial = Share(separator, width, positions, []).read(path, start, min(past_line_at(start + TRIAL_BYTES), end))
+    coded = [position for position in positions if _codes_pay(trial.distinct(position), trial.rows)]
+    plain = [position for position in positions if position not in coded]
+    cuts = [start, *(past_line_at(start - 1 + (end - start) * share // cores) for share in range(1, cores)), end]
+    stream.seek(end)
+    return in_threads(lambda span: Share(separator, width, coded, plain).read(path, *span), pairwise(cuts), None)
 
 
 def _codes_pay(distinct: pa.Array, rows: int) -> bool:
@@ -54,79 +70,48 @@ def _codes_pay(distinct: pa.Array, rows: int) -> bool:
     return len(distinct) < (0.25 if numbers else 0.98) * rows
 
 
-def _plain(shares: list[Share], position: int) -> Column:
-    return _PlainColumn(pa.chunked_array([chunk for share in shares for chunk in share.texts[position]], pa.string()))
+def _numbered(shares: list[Share], first_line: int, tail: IO[bytes]) -> tuple[Numbers, Numbers, Numbers]:
+    """The rows' line numbers; and those of the odd lines that are not blank, with their places in the file."""
+    *starts, rows = accumulate((share.rows for share in shares), initial=0)
+    last_places = [*accumulate(map(len, tail), initial=tail.tell())][:-1]
+    before, places = np.concatenate(
+        [
+            *(np.add(odd, [start, 0]) for share, start in zip(shares, starts, strict=True) for odd in share.odd),
+            np.array([(rows, place) for place in last_places], np.int64).reshape(-1, 2),
+        ]
+    ).T
+    odd_lines, lines = first_line + before + np.arange(len(before)), np.arange(first_line, first_line + rows)
+    if (before < rows).any():
+        lines += np.cumsum(np.bincount(before, minlength=rows)[:rows])
+    return lines, odd_lines[places != BLANK], places[places != BLANK]
 
 
-def _coded(shares: list[Share], position: int) -> Column:
-    """Codes follow the order of first appearance, however the file was shared."""
-    cells = [share.distinct(position) for share in shares]
-    joint = pa.concat_arrays(cells).dictionary_encode()
-    empty = len(joint.dictionary)
-    new_codes = joint.indices.fill_null(empty).to_numpy().astype(code_type(empty))
-    codes, done = np.empty(sum(share.rows for share in shares), new_codes.dtype), 0
-    for share, own in zip(shares, np.split(new_codes, np.cumsum([*map(len, cells)])[:-1]), strict=True):
-        for block in share.codes[position]:
-            _spread(own, block, codes[done:])
-            done += len(block)
-    return _CodedColumn(codes, joint.dictionary)
+def _records(
+    stream: IO[bytes], odd: Iterable[tuple[int, int]], separator: str, spans: list[range]
+) -> Iterator[tuple[int, list[str]]]:
+    """Parse from each odd line, and add the lines taken to `spans`: a quoted cell may run on over any number."""
+    for line, place in odd:
+        if not spans or line >= spans[-1].stop:
+            stream.seek(place)
+            texts = (text.decode("utf-8", STRAY_BYTES) for text in iter(lambda: _line(stream), b""))
+            reader = csv.reader(texts, delimiter=separator, skipinitialspace=separator != " ")
+            row = next(reader, [])
+            spans.append(range(line, line + reader.line_num))
+            yield line, row
 
 
-class _PlainColumn(Column):
-    def floats(self) -> NDArray[np.float64]:
-        values, starts = np.empty(len(self)), np.cumsum([0, *map(len, self.array.chunks)])
-
-        def parse(chunk: int) -> bool:
-            _, offsets, text = self.array.chunk(chunk).buffers()
-            return _decimals(np.frombuffer(text, np.uint8), np.frombuffer(offsets, np.int32), values[starts[chunk] :])
-
-        return values if all(in_threads(parse, range(self.array.num_chunks), None)) else super().floats()
-
-
-class _CodedColumn(Column):
-    def __init__(self, codes: NDArray[np.signedinteger], distinct: pa.Array) -> None:
-        counts = _tally(codes, len(distinct) + 1)
-        indices = pa.array(codes, mask=codes == len(distinct) if counts[-1] else None)
-        super().__init__(pa.DictionaryArray.from_arrays(indices, distinct, safe=False))
-        vars(self).update(_encoded=(codes, distinct), counts=counts)
-
-    def spread(self, per_value: NDArray[Any]) -> NDArray[Any]:
-        per_row, bits = np.empty(len(self), per_value.dtype), f"i{per_value.itemsize}"
-        _spread(per_value.view(bits), self.codes, per_row.view(bits))
-        return per_row
+def _in_order(lines: Numbers, odd_lines: Numbers, spans: list[range]) -> tuple[Numbers, Order]:
+    """All rows' line numbers, rising, and which row each is. What seemed a row within a quoted cell is none."""
+    within_cells, both = [line for span in spans for line in span[1:]], np.append(lines, odd_lines)
+    if not within_cells and not (len(lines) and len(odd_lines) and odd_lines[0] < lines[-1]):
+        return both, None
+    order = np.flatnonzero(~np.isin(both, np.array(within_cells, np.int64), kind="table"))
+    order = order[np.argsort(both[order], kind="stable")]
+    return both[order], order
 
 
-@numba.njit(cache=True, nogil=True)
-def _spread(per_value: NDArray[Any], codes: NDArray[np.signedinteger], per_row: NDArray[Any]) -> None:
-    for row in range(len(codes)):
-        per_row[row] = per_value[np.uint32(codes[row])]
-
-
-@numba.njit(cache=True, nogil=True)
-def _tally(codes: NDArray[np.signedinteger], size: int) -> NDArray[np.int64]:
-    counts = np.zeros(size, np.int64)
-    for code in codes:
-        counts[np.uint32(code)] += 1
-    return counts
-
-
-@numba.njit(cache=True, nogil=True)
-def _decimals(text: NDArray[np.uint8], offsets: NDArray[np.int32], values: NDArray[np.float64]) -> bool:
-    """False unless every cell is empty, or up to 15 digits with at most one point.
-
-    The digits and the power of ten are then exact as floats, so their quotient is the float nearest to the cell.
-    """
-    for row in range(len(offsets) - 1):
-        start, end = np.uint64(offsets[row]), np.uint64(offsets[row + 1])
-        whole, digits, before_point = 0, 0, -1
-        for at in range(start, end):
-            if 48 <= text[at] <= 57:
-                whole, digits = 10 * whole + text[at] - 48, digits + 1
-            elif text[at] == 46 and before_point < 0:
-                before_point = digits
-            else:
-                return False
-        if digits > 15 or (not digits and end > start):
-            return False
-        values[row] = whole / _POWERS_OF_TEN[digits - before_point if before_point >= 0 else 0] if digits else np.nan
-    return True
+def _line(stream: IO[bytes]) -> bytes:
+    line = stream.readline()
+    if b"\r" in line.removesuffix(b"\r\n"):  # alone, it ends a line too, and the lines were counted without it
+        raise IrregularError
+    return line

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from hci.intake.large import codebook
 from hci.intake.large.codebook import Codebook, Codes, encode, has_room
-from hci.intake.large.splitting import IRREGULAR, Bounds, find_cells
+from hci.intake.large.splitting import BLANK, Bounds, find_cells
 from hci.vectors import PADDING, Bytes, copy
 
 BLOCK_BYTES = 2**22
@@ -24,7 +24,7 @@ RUN_ROWS = 512
 
 
 class IrregularError(Exception):
-    """A line is neither empty nor one whole row."""
+    """The file must be read another way."""
 
 
 class _Block(NamedTuple):
@@ -35,6 +35,7 @@ class _Block(NamedTuple):
     plain: NDArray[np.int64]
     text: Bytes
     offsets: NDArray[np.int32]
+    odd: NDArray[np.int64]
 
 
 class Share:
@@ -44,6 +45,8 @@ class Share:
         self.codes: dict[int, list[NDArray[np.signedinteger]]] = {position: [] for position in coded}
         self.texts: dict[int, list[pa.Array]] = {position: [] for position in plain}
         self.rows = 0
+        self.odd = [np.zeros((0, 2), np.int64)]
+        """For each line that was passed over: how many rows came before it, and its place in the file or `BLANK`."""
 
     def read(self, path: Path, start: int, end: int) -> "Share":
         """Take in the lines between these bytes."""
@@ -54,15 +57,18 @@ class Share:
             np.array(self.plain, np.int64),
             np.empty((len(self.plain), size), np.uint8),
             np.zeros((len(self.plain), BLOCK_ROWS + 1), np.int32),
+            np.empty((BLOCK_ROWS, 2), np.int64),
         )
         for data, size in _whole_lines(path, start, end):
             at = 0
             while at < size:
                 self.book = codebook.with_room(self.book, RUN_ROWS * len(self.coded), size - at)
-                rows, at = _scan(data, at, size, self.separator, bounds, self.book, block)
-                if rows == IRREGULAR:
-                    raise IrregularError
+                rows, passed, at = _scan(data, at, size, self.separator, bounds, self.book, block)
+                if passed:
+                    before, places = block.odd[:passed].T
+                    self.odd.append(np.c_[before + self.rows, np.where(places == BLANK, BLANK, places + start)])
                 self._keep(block, rows)
+            start += size
         return self
 
     def distinct(self, position: int) -> pa.Array:
@@ -92,7 +98,7 @@ def _whole_lines(path: Path, start: int, end: int) -> Iterator[tuple[Bytes, int]
         while start < end:
             stream.seek(start)
             size = stream.readinto(data[: min(BLOCK_BYTES, end - start)].data)
-            if start + size == end:
+            if start + size == end and data[size - 1] != ord("\n"):
                 data[size], size = ord("\n"), size + 1
             if not (size := _past_last_line(data, size)):
                 raise IrregularError
@@ -110,19 +116,19 @@ def _past_last_line(data: Bytes, size: int) -> int:
 @numba.njit(cache=True, nogil=True)
 def _scan(
     data: Bytes, at: int, size: int, separator: int, bounds: Bounds, book: Codebook, block: _Block
-) -> tuple[int, int]:
-    """Go on until the data, the block or the book runs out. Returns how many rows, and where it stopped."""
-    done, run = 0, bounds.shape[1]
-    while at < size and done + run <= block.codes.shape[1] and has_room(book, run * len(block.coded), size - at):
-        rows, at = find_cells(data, at, size, separator, bounds)
-        if rows == IRREGULAR:
-            return IRREGULAR, at
+) -> tuple[int, int, int]:
+    """Go on until the data, the block or the book runs out. Returns what `find_cells` does."""
+    done, passed, run = 0, 0, bounds.shape[1]
+    while at < size and done + passed + run <= len(block.odd) and has_room(book, run * len(block.coded), size - at):
+        rows, more, at = find_cells(data, at, size, separator, bounds, block.odd[passed:])
+        block.odd[passed : passed + more, 0] += done
+        passed += more
         for place, position in enumerate(block.coded):
             encode(book, position, data, bounds[position, :rows], block.codes[place, done:])
         for place, position in enumerate(block.plain):
             _append(block.text[place], block.offsets[place, done:], data, bounds[position, :rows])
         done += rows
-    return done, at
+    return done, passed, at
 
 
 @numba.njit(cache=True, nogil=True)

@@ -1,4 +1,4 @@
-"""Where each cell of delimited text starts and ends. It gives up on anything but the plainest rows."""
+"""Where each cell of delimited text starts and ends. A line that is not one plain, whole row is passed over."""
 
 import numba
 import numpy as np
@@ -8,21 +8,22 @@ from hci.vectors import Bytes, lowest_bit, stops
 
 Bounds = NDArray[np.int32]
 """A start and an end for each cell."""
-IRREGULAR = -1
+BLANK = -1
 _QUOTE, _LF, _CR = b'"\n\r'
 
 
 @numba.njit(cache=True, nogil=True)
-def find_cells(data: Bytes, at: int, size: int, separator: int, bounds: Bounds) -> tuple[int, int]:
-    """Fill `bounds[column, row]` from `at`. Returns how many rows or `IRREGULAR`, and where it stopped.
+def find_cells(
+    data: Bytes, at: int, size: int, separator: int, bounds: Bounds, odd: NDArray[np.int64]
+) -> tuple[int, int, int]:
+    """Fill `bounds[column, row]` from `at`. Returns how many rows, how many odd lines, and where it stopped.
 
-    `data[:size]` must end with a line feed. Empty lines are passed over, and doubled quotes are undone in place.
+    For each odd line, `odd` gets how many rows came before it, and where it starts or `BLANK`.
+    `data[:size]` must end with a line feed. Doubled quotes are undone in place.
     """
-    width, row, one = len(bounds), 0, np.uint64(1)
-    while at < size and row < bounds.shape[1]:
-        if data[np.uint64(at)] == _LF or data[np.uint64(at)] == _CR:
-            at += 1
-            continue
+    width, row, passed, one = len(bounds), 0, 0, np.uint64(1)
+    while at < size and row + passed < bounds.shape[1]:
+        line, whole = at, False
         window, ahead = at, stops(data, at, separator)
         for column in range(width):
             start = at
@@ -38,7 +39,7 @@ def find_cells(data: Bytes, at: int, size: int, separator: int, bounds: Bounds) 
                     while data[at] != _QUOTE and data[at] != _LF and data[at] != _CR:
                         data[end], end, at = data[at], end + 1, at + 1
                 if data[at] != _QUOTE:
-                    return IRREGULAR, at
+                    break
                 window = at = at + 1
                 ahead = stops(data, window, separator)
             else:
@@ -49,9 +50,23 @@ def find_cells(data: Bytes, at: int, size: int, separator: int, bounds: Bounds) 
             ahead &= ahead - one
             bounds[column, np.uint64(row), 0], bounds[column, np.uint64(row), 1] = start, end
             if column == width - 1:
-                at += data[np.uint64(at)] == _CR
-            if data[np.uint64(at)] != (separator if column < width - 1 else _LF):
-                return IRREGULAR, at
+                whole = at - line >= width and _ends_line(data, at)
+            elif data[np.uint64(at)] == separator:
+                at += 1
+            else:
+                break
+        if whole:
+            row += 1
+        else:
+            odd[passed, 0], odd[passed, 1] = row, BLANK if _ends_line(data, line) else line
+            passed += 1
+        at += data[np.uint64(at)] == _CR
+        while data[np.uint64(at)] != _LF:
             at += 1
-        row += 1
-    return row, at
+        at += 1
+    return row, passed, at
+
+
+@numba.njit(cache=True, inline="always")
+def _ends_line(data: Bytes, at: int) -> bool:
+    return bool(data[np.uint64(at + (data[np.uint64(at)] == _CR))] == _LF)
