@@ -14,6 +14,8 @@ from hci.intake.spelling import tidy
 
 HEADER_SEARCH_ROWS = 100
 TOTAL = re.compile(r"(grand\s*|sub[\s-]*)?totals?\s*:?|average|sum|summe|razem", re.IGNORECASE)
+TOTAL_STARTS = ("gra", "sub", "tot", "ave", "sum", "raz")
+"""The first three letters of whatever `TOTAL` matches."""
 _BATCH_ROWS = 300
 """So few that they are gone before the garbage collector has looked at them twice."""
 IsKnown = Callable[[str], bool]

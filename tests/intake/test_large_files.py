@@ -33,14 +33,12 @@ CELLS = st.one_of(
 )
 
 
-def read_cells(text, width, *, cores=2, coded=True, block=1024, separator=",", tail=0):
+def read_cells(text, width, *, cores=2, coded=True, block=1024, separator=","):
     """With blocks so small that every seam is met."""
     Path("cells.csv").write_bytes(b"header\n" + (text if isinstance(text, bytes) else text.encode()))
     with (
         mock.patch.multiple(scanning, BLOCK_BYTES=block, BLOCK_ROWS=7, RUN_ROWS=3),
-        mock.patch.multiple(
-            reading, TRIAL_BYTES=20, TAIL_BYTES=tail, core_count=lambda _: cores, _codes_pay=lambda *_: coded
-        ),
+        mock.patch.multiple(reading, TRIAL_BYTES=20, core_count=lambda _: cores, _codes_pay=lambda *_: coded),
     ):
         return reading.read_cells(Path("cells.csv"), 2, separator, width, range(width), partial(by_line, width=width))
 
@@ -81,19 +79,20 @@ def test_cells_come_back_as_written(rows, quoting, ending, separator, last_endin
 
 @settings(max_examples=400)
 @given(
-    pieces=st.lists(st.sampled_from(["a", "b,c\n", "d,e\r\n", ",", '"', '"f""g"', '"a",', "\n", "\r\n"]), max_size=30),
+    pieces=st.lists(
+        st.sampled_from(["a", "Sum", "b,c\n", "d,e\r\n", ",", '"', '"f""g"', '"a",', "\n", "\r\n"]), max_size=30
+    ),
     cores=st.integers(1, 4),
     coded=st.booleans(),
-    tail=st.integers(0, 12),
 )
-def test_any_text_is_read_as_python_reads_it(pieces, cores, coded, tail):
+def test_any_text_is_read_as_python_reads_it(pieces, cores, coded):
     def account(cells):
         flaws, rows = cells.flaws.get("long", np.zeros(len(cells.lines), bool)), rows_of(cells.columns.values())
         return [found for found in zip(cells.lines, flaws, rows, strict=True) if any(found[1:2]) or any(found[2])]
 
     reader = csv.reader(StringIO("".join(pieces), newline=""))
     expected = by_line(iter(lambda: (reader.line_num + 2, next(reader)), None), 2)
-    found = read_cells("".join(pieces), 2, cores=cores, coded=coded, tail=tail)
+    found = read_cells("".join(pieces), 2, cores=cores, coded=coded)
     assert account(found) == account(expected)
     assert all(column.counts[:-1].all() for column in found.columns.values())
 
@@ -176,7 +175,7 @@ def test_a_feed_with_faults_is_cleaned_alike_by_both_readers():
     feed.loc[feed.index[9], "clarity"] = "??"
     feed.loc[feed.index[700], "location"] = "two\nlines"
     lines = pd.concat([feed, feed[:3]]).to_csv(index=False).splitlines(keepends=True)
-    lines[900:900] = ["\n", ",,,,,,,,,,\n", "X1,1.0,G\n", lines[1].replace("\n", ",5\n")]
+    lines[900:900] = ["\n", ",,,,,,,,,,\n", "X1,1.0,G\n", ',"Sub-total",5,,,,,,,,9\n', lines[1].replace("\n", ",5\n")]
     Path("feed.csv").write_text("Stock list\n" + "".join(lines) + "Total,5,,,,,,,,,9\n")
     assert both_ways("feed.csv")
 

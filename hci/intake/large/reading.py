@@ -19,8 +19,6 @@ from hci.intake.text_survey import STRAY_BYTES
 from hci.parallel import core_count, in_threads
 
 TRIAL_BYTES = 2**18
-TAIL_BYTES = 2**12
-"""The last lines all count as odd, since a row of totals may be among them."""
 Gather = Callable[[Iterable[tuple[int, list[str]]]], Cells]
 Numbers = NDArray[np.int64]
 
@@ -32,7 +30,7 @@ def read_cells(
     try:
         with path.open("rb") as stream:
             shares = _scanned(path, stream, first_line, separator, width, positions)
-            lines, odd_lines, places = _numbered(shares, first_line, stream)
+            lines, odd_lines, places = _numbered(shares, first_line)
             spans: list[range] = []
             odd = gather(_records(stream, zip(odd_lines.tolist(), places.tolist(), strict=True), separator, spans))
         lines, order = _in_order(lines, odd.lines, spans)
@@ -46,8 +44,6 @@ def read_cells(
 def _scanned(
     path: Path, stream: IO[bytes], first_line: int, separator: str, width: int, positions: Sequence[int]
 ) -> list[Share]:
-    """Leaves `stream` where the last share ends."""
-
     def past_line_at(place: int) -> int:
         return min(stream.seek(place) + len(stream.readline()), size)
 
@@ -55,12 +51,10 @@ def _scanned(
         raise IrregularError
     size, cores = path.stat().st_size, core_count(None)
     start = sum(len(_line(stream)) for _ in range(first_line - 1))
-    end = past_line_at(max(size - TAIL_BYTES, start - 1))
-    trial = Share(separator, width, positions, []).read(path, start, min(past_line_at(start + TRIAL_BYTES), end))
+    trial = Share(separator, width, positions, []).read(path, start, past_line_at(start + TRIAL_BYTES))
     coded = [position for position in positions if _codes_pay(trial.distinct(position), trial.rows)]
     plain = [position for position in positions if position not in coded]
-    cuts = [start, *(past_line_at(start - 1 + (end - start) * share // cores) for share in range(1, cores)), end]
-    stream.seek(end)
+    cuts = [start, *(past_line_at(start - 1 + (size - start) * share // cores) for share in range(1, cores)), size]
     return in_threads(lambda span: Share(separator, width, coded, plain).read(path, *span), pairwise(cuts), None)
 
 
@@ -70,16 +64,11 @@ def _codes_pay(distinct: pa.Array, rows: int) -> bool:
     return len(distinct) < (0.25 if numbers else 0.98) * rows
 
 
-def _numbered(shares: list[Share], first_line: int, tail: IO[bytes]) -> tuple[Numbers, Numbers, Numbers]:
+def _numbered(shares: list[Share], first_line: int) -> tuple[Numbers, Numbers, Numbers]:
     """The rows' line numbers; and those of the odd lines that are not blank, with their places in the file."""
     *starts, rows = accumulate((share.rows for share in shares), initial=0)
-    last_places = [*accumulate(map(len, tail), initial=tail.tell())][:-1]
-    before, places = np.concatenate(
-        [
-            *(np.add(odd, [start, 0]) for share, start in zip(shares, starts, strict=True) for odd in share.odd),
-            np.array([(rows, place) for place in last_places], np.int64).reshape(-1, 2),
-        ]
-    ).T
+    odd = [np.add(own, [start, 0]) for share, start in zip(shares, starts, strict=True) for own in share.odd]
+    before, places = np.concatenate(odd).T
     odd_lines, lines = first_line + before + np.arange(len(before)), np.arange(first_line, first_line + rows)
     if (before < rows).any():
         lines += np.cumsum(np.bincount(before, minlength=rows)[:rows])
@@ -102,6 +91,8 @@ def _records(
 
 def _in_order(lines: Numbers, odd_lines: Numbers, spans: list[range]) -> tuple[Numbers, Order]:
     """All rows' line numbers, rising, and which row each is. What seemed a row within a quoted cell is none."""
+    if not spans:
+        return lines, None
     within_cells, both = [line for span in spans for line in span[1:]], np.append(lines, odd_lines)
     if not within_cells and not (len(lines) and len(odd_lines) and odd_lines[0] < lines[-1]):
         return both, None

@@ -4,12 +4,14 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from hci.vectors import Bytes, lowest_bit, stops
+from hci.intake.grid import TOTAL_STARTS
+from hci.vectors import Bytes, lowest_bit, stops, word
 
 Bounds = NDArray[np.int32]
 """A start and an end for each cell."""
 BLANK = -1
-_QUOTE, _LF, _CR = b'"\n\r'
+_QUOTE, _LF, _CR, _SPACE = b'"\n\r '
+_TOTALS = tuple(int.from_bytes(start.encode(), "little") for start in TOTAL_STARTS)
 
 
 @numba.njit(cache=True, nogil=True)
@@ -25,7 +27,7 @@ def find_cells(
     while at < size and row + passed < bounds.shape[1]:
         line, whole = at, False
         window, ahead = at, stops(data, at, separator)
-        for column in range(width):
+        for column in range(0 if _may_be_total(data, at, separator) else width):
             start = at
             if data[np.uint64(at)] == _QUOTE:
                 start = window = at + 1
@@ -70,3 +72,10 @@ def find_cells(
 @numba.njit(cache=True, inline="always")
 def _ends_line(data: Bytes, at: int) -> bool:
     return bool(data[np.uint64(at + (data[np.uint64(at)] == _CR))] == _LF)
+
+
+@numba.njit(cache=True, inline="always")
+def _may_be_total(data: Bytes, at: int, separator: int) -> bool:
+    while data[np.uint64(at)] == separator or data[np.uint64(at)] == _QUOTE or data[np.uint64(at)] == _SPACE:
+        at += 1
+    return (np.int64(word(data, at)) & 0xFFFFFF | 0x202020) in _TOTALS  # three letters, in lower case
