@@ -45,6 +45,16 @@ def _has_only_plain_signs(texts: pa.Array) -> bool:
     return bool(data.min(initial=255) >= ord("(") and data.max(initial=0) <= ord("~") and ord("=") not in data)
 
 
+def _may_start(texts: pa.Array, letter: str) -> bool:
+    """Whether any text may start with this letter, in either case. Far quicker than a regular expression."""
+    _, offsets, data = texts.buffers()
+    if not len(texts) or not data:
+        return False
+    starts = np.frombuffer(offsets, np.int32 if pa.types.is_string(texts.type) else np.int64)
+    first = np.frombuffer(data, np.uint8).take(starts[texts.offset : texts.offset + len(texts)], mode="clip")
+    return bool((first | 32 == ord(letter)).any() or first.max() > 127)
+
+
 class Column:
     """One column's cells. Work is done once per distinct value, and spread over the rows by `codes`."""
 
@@ -154,6 +164,9 @@ class Column:
     def matches(self, pattern: str) -> NDArray[np.bool_]:
         """The rows whose whole cell fits a regular expression, in any letter case."""
         if self.is_text:
+            fixed_start = re.fullmatch(r"[a-z][a-z][^|]*", pattern)
+            if fixed_start and not any(_may_start(c, pattern[0]) for c in self.text.chunks):
+                return np.zeros(len(self), bool)
             search = partial(pc.match_substring_regex, pattern=f"^(?s:{pattern})$", ignore_case=True)
             try:
                 return np.asarray(pa.chunked_array(in_threads(search, self.text.chunks, None), pa.bool_()), dtype=bool)

@@ -1,6 +1,7 @@
 """The compiled reader gives what Python's own parser does."""
 
 import csv
+import re
 from functools import partial
 from io import StringIO
 from pathlib import Path
@@ -192,6 +193,16 @@ def test_real_files_are_cleaned_alike_by_both_readers(real_data):
 @given(st.lists(st.text("aZ019 \t\n\x1c-+.,_'é\u0663ß", max_size=6), max_size=5))
 def test_keys_found_together_are_those_found_one_by_one(texts):
     assert keys_of(texts) == [key(text) for text in texts]
+
+
+@settings(max_examples=200)
+@given(
+    st.lists(st.sampled_from([None, "", "S1", "LG1", "lg", "l", "xlg1", "g1"]), max_size=4),
+    st.sampled_from([r"lg\d", "lg?", "l?g1", "lg1|s1", "lg.*"]),
+)
+def test_cells_match_a_pattern_as_they_do_in_python(cells, pattern):
+    found = Column(pa.array(["lg1", *cells], pa.string())[1:]).matches(pattern)
+    assert found.tolist() == [bool(re.fullmatch(pattern, cell or "", re.IGNORECASE)) for cell in cells]
 
 
 @given(st.integers(0, 3000), st.integers(1, 10**4))
