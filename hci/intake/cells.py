@@ -50,7 +50,7 @@ def _may_start(texts: pa.Array, letter: str) -> bool:
     _, offsets, data = texts.buffers()
     if not len(texts) or not data:
         return False
-    starts = np.frombuffer(offsets, np.int32 if pa.types.is_string(texts.type) else np.int64)
+    starts: NDArray[np.integer] = np.frombuffer(offsets, "i4" if pa.types.is_string(texts.type) else "i8")
     first = np.frombuffer(data, np.uint8).take(starts[texts.offset : texts.offset + len(texts)], mode="clip")
     return bool((first | 32 == ord(letter)).any() or first.max() > 127)
 
