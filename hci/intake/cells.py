@@ -39,20 +39,28 @@ def text_array(cells: Sequence[Any]) -> pa.Array:
     return pa.array([cell_text(cell).encode(errors="replace") for cell in cells], pa.binary()).cast(pa.string())
 
 
+def _first_bytes(texts: pa.Array) -> NDArray[np.uint8]:
+    """Far quicker to search than the texts. An empty text gives a neighbour's byte."""
+    _, offsets, data = texts.buffers()
+    if not len(texts) or not data:
+        return np.empty(0, np.uint8)
+    starts: NDArray[np.integer] = np.frombuffer(offsets, "i4" if pa.types.is_string(texts.type) else "i8")
+    return np.frombuffer(data, np.uint8).take(starts[texts.offset : texts.offset + len(texts)], mode="clip")
+
+
 def _has_only_plain_signs(texts: pa.Array) -> bool:
-    """A quick look at all the bytes behind an array: ASCII from ( onward, so no space or apostrophe, and no =."""
+    """A quick look at all the bytes behind an array: ASCII with no space, and no ' or = at a text's start."""
     data = np.frombuffer(texts.buffers()[2] or b"", np.uint8)
-    return bool(data.min(initial=255) >= ord("(") and data.max(initial=0) <= ord("~") and ord("=") not in data)
+    if data.min(initial=255) <= ord(" ") or data.max(initial=0) > ord("~"):
+        return False
+    first = _first_bytes(texts)
+    return ord("'") not in first and ord("=") not in first
 
 
 def _may_start(texts: pa.Array, letter: str) -> bool:
-    """Whether any text may start with this letter, in either case. Far quicker than a regular expression."""
-    _, offsets, data = texts.buffers()
-    if not len(texts) or not data:
-        return False
-    starts: NDArray[np.integer] = np.frombuffer(offsets, "i4" if pa.types.is_string(texts.type) else "i8")
-    first = np.frombuffer(data, np.uint8).take(starts[texts.offset : texts.offset + len(texts)], mode="clip")
-    return bool((first | 32 == ord(letter)).any() or first.max() > 127)
+    """Whether any text may start with this letter, in either case."""
+    first = _first_bytes(texts)
+    return bool((first | 32 == ord(letter)).any() or first.max(initial=0) > 127)
 
 
 class Column:
@@ -196,6 +204,8 @@ class Sheet:
     """The decimal mark that the file's format, or its other cells, point to."""
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    captions: tuple[str, ...] = ()
+    """What stands above the header, and a workbook's name for the sheet."""
 
     def frame(self) -> pd.DataFrame:
         """Every cell as tidied text, indexed by line number."""

@@ -13,7 +13,7 @@ import pandas as pd
 from hci.errors import InputError, did_you_mean
 from hci.intake import matching
 from hci.intake.cells import Sheet
-from hci.intake.eligibility import excluded_rows
+from hci.intake.eligibility import caption_warnings, excluded_rows
 from hci.intake.fields import Fault, FieldReader, Mask, Read
 from hci.intake.numbers import Numbers, read_numbers
 from hci.intake.options import ReadOptions
@@ -193,9 +193,9 @@ class Cleaning:
 
     def _ineligible(self, positions: dict[str, int], discounts: np.ndarray | None) -> list[Fault]:
         found = list(excluded_rows(self.market, self.sheet.headers, self.cells.columns, positions, discounts))
-        self.warnings += [
-            f"{self.sheet.name}: {rule.warning}" for rule, rows, _ in found if rule.warning and rows.any()
-        ]
+        met = [rule for rule, rows, _ in found if rows.any()]
+        self.warnings += [f"{self.sheet.name}: {rule.warning}" for rule in met if rule.warning]
+        self.warnings += caption_warnings(self.market, self.sheet, {rule.reason for rule in met})
         return [(rule.reason, rows, column) for rule, rows, column in found]
 
     def _unsold(self, prices: Prices, among: Mask) -> Mask:

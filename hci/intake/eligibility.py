@@ -1,11 +1,12 @@
 """The market's rules on which rows belong in it."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
 import numpy as np
+import pyarrow as pa
 from numpy.typing import NDArray
 
-from hci.intake.cells import Column
+from hci.intake.cells import Column, Sheet, text_array
 from hci.intake.matching import find
 from hci.markets.market import Exclusion, Market
 
@@ -29,6 +30,26 @@ def excluded_rows(
                 yield rule, _widened(rule, _marked(rule, columns[position])), columns[position]
         if rule.discount_over is not None and discounts is not None:
             yield rule, _widened(rule, discounts > rule.discount_over), None
+
+
+def caption_warnings(market: Market, sheet: Sheet, found: Collection[str]) -> list[str]:
+    """A file that calls itself what the market excludes, though no row was `found` to be so for that reason.
+
+    Its rows stay, since "lab-grown removed" and a letterhead use the same words as a list of lab-grown stones.
+    """
+    captions = [sheet.name, *sheet.captions]
+    words = Column(pa.chunked_array([text_array([caption.replace("_", " ") for caption in captions])]))
+    claims = {
+        rule.reason: captions[marked.argmax()]
+        for rule in market.exclude
+        if rule.matches and find(["title"], rule.headers) and (marked := _marked(rule, words)).any()
+    }
+    return [
+        f"{sheet.name}: '{caption[:80]}' suggests rows that do not belong in the {market.name} market ({reason}), but "
+        "none is marked so, and none was left out for it. If there are any, mark or remove them."
+        for reason, caption in claims.items()
+        if reason not in found
+    ]
 
 
 def _marked(rule: Exclusion, column: Column) -> NDArray[np.bool_]:

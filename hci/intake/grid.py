@@ -27,6 +27,8 @@ class Header:
     names: list[str]
     known: int
     """How many of its cells are headers that the reader expects."""
+    titles: tuple[str, ...] = ()
+    """The filled cells above it."""
 
 
 def find_header(rows: Sequence[Sequence[str]], is_known: IsKnown) -> Header | None:
@@ -50,7 +52,7 @@ def find_header(rows: Sequence[Sequence[str]], is_known: IsKnown) -> Header | No
         _whole_name(upper, name, lower, is_known)
         for name, upper, lower in islice(zip_longest(top[position], above, below, fillvalue=""), len(top[position]))
     ]
-    return Header(position, names, known[position])
+    return Header(position, names, known[position], tuple(cell for row in top[:position] for cell in row if cell))
 
 
 def _whole_name(above: str, name: str, below: str, is_known: IsKnown) -> str:

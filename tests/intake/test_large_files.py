@@ -20,7 +20,7 @@ from hci.intake import delimited, numbers
 from hci.intake.cells import Column
 from hci.intake.grid import gather
 from hci.intake.large import reading, scanning
-from hci.intake.spelling import key, keys_of
+from hci.intake.spelling import key, keys_of, tidy
 from tests.stones import stones
 
 pytestmark = pytest.mark.xdist_group("compiled reader")
@@ -203,6 +203,12 @@ def test_keys_found_together_are_those_found_one_by_one(texts):
 def test_cells_match_a_pattern_as_they_do_in_python(cells, pattern):
     found = Column(pa.array(["lg1", *cells], pa.string())[1:]).matches(pattern)
     assert found.tolist() == [bool(re.fullmatch(pattern, cell or "", re.IGNORECASE)) for cell in cells]
+
+
+@given(st.lists(st.sampled_from([None, "", "a?b=1&c", '="007"', "'=1", "O'Hara", " a", "a\t", "é", "#1"]), max_size=3))
+def test_a_column_taken_as_tidy_is_so(cells):
+    found = Column(pa.array(["x", *cells], pa.string())[1:]).text
+    assert found.to_pylist() == [tidy(cell or "") for cell in cells]
 
 
 @given(st.integers(0, 3000), st.integers(1, 10**4))

@@ -109,6 +109,7 @@ def test_the_answer_settles_a_header_that_the_list_belies():
         ("lab-grown", {"natural_diamond": [1, 1, 0]}),
         ("lab-grown", {"gemstone": ["Natural, untreated diamond", "Diamond", "Lab created diamond"]}),
         ("lab-grown", {"Member Comments": ["", "Eye clean", "CVD, as grown"]}),
+        ("lab-grown", {"Title": ["Natural diamond", "With a lab diamond report", "2 Carat Oval Lab Diamond"]}),
         ("lab-grown, by the discount off the list", {"RapNet Discount": [-0.3, -0.25, -0.97]}),
         ("lab-grown, by the discount off the list", {"Rap Price": LIST, "Total": [840, 9000, 700]}),
         ("treated", {"Enhancement Types": ["", "None", "Laser Drilled"]}),
@@ -125,6 +126,62 @@ def test_the_answer_settles_a_header_that_the_list_belies():
 )
 def test_only_the_last_stone_does_not_belong(reason, columns):
     assert read({"Total": TOTAL} | columns).rejected["reason"].to_dict() == {3: reason}
+
+
+@pytest.mark.parametrize(
+    ("link", "grown"),
+    [
+        ("https://shop.example/lab-diamonds-search/view_detail/123/", True),
+        ("https://shop.example/loose/1-carat-lab-created-diamond-sku-123", True),
+        ("shop.example/stones/LabGrown/123", True),
+        ("/products/cvd-round-123", True),
+        ("https://reports.example/verify?r=LG612345678", True),
+        ("https://reports.example/pdf/LG612345678.pdf", True),
+        ("https://labgrown.example/loose-diamonds/123", False),
+        ("https://the-lab-grown-shop.example/123", False),
+        ("https://shop.example/stones/123?lab=GIA&is_labgrown=false", False),
+        ("https://shop.example/natural-and-lab-grown-diamonds/123", False),
+        ("https://shop.example/collab-diamond/123", False),
+        ("https://reports.example/verify?r=612345678", False),
+    ],
+)
+def test_a_link_can_be_a_stones_only_mark(link, grown):
+    table = read({"Total": TOTAL, "URL": ["", "https://shop.example/1", link]})
+    assert table.rejected["reason"].to_dict() == ({3: "lab-grown"} if grown else {})
+
+
+def saved(path, title="", sheet="Stock", **columns):
+    stones = pd.DataFrame(STONES | {"Total": TOTAL} | columns)
+    if path.suffix == ".csv":
+        path.write_text(f"{title}\n{stones.to_csv(index=False)}")
+    else:
+        rows = pd.DataFrame([[title, *[""] * (stones.shape[1] - 1)], list(stones), *stones.to_numpy().tolist()])
+        rows.to_excel(path, sheet_name=sheet, header=False, index=False)
+    return hci.read(path)
+
+
+@pytest.mark.parametrize(
+    ("name", "form", "quoted"),
+    [
+        ("stock_lab_grown_2026.csv", {}, "stock_lab_grown_2026.csv"),
+        ("stock.csv", {"title": "LAB GROWN STOCK LIST"}, "LAB GROWN STOCK LIST"),
+        ("stock.xlsx", {"title": "Our lab diamonds"}, "Our lab diamonds"),
+        ("stock.xlsx", {"sheet": "CVD"}, "CVD"),
+    ],
+)
+def test_a_file_that_only_calls_itself_lab_grown_brings_a_warning(tmp_path, name, form, quoted):
+    table = saved(tmp_path / name, **form)
+    (warning,) = table.warnings
+    assert f"{quoted}' suggests" in warning
+    assert "lab-grown" in warning
+    assert len(table.rows) == 3
+
+
+def test_no_warning_where_the_stones_are_marked_or_the_words_deny_it(tmp_path):
+    assert saved(tmp_path / "mixed.csv", "Natural and lab grown", is_lab=[0, 0, 1]).warnings == ()
+    assert saved(tmp_path / "no_lab_grown.csv").warnings == ()
+    (tmp_path / "lab grown").mkdir()
+    assert saved(tmp_path / "lab grown" / "stock.csv", "Stock list").warnings == ()
 
 
 def test_clr_is_the_colour_or_the_clarity_as_its_cells_show():
