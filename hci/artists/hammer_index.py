@@ -107,7 +107,7 @@ class _Book:
         active = self.panel.sold(month, WINDOW)
         sales = np.bincount(self.panel.segment_of, self.panel.sold(month, 1))
         for basket, own in zip((self.whole, *self.segments), (sales.sum(), *sales), strict=True):
-            basket.record(month, active, own)
+            basket.record(month, active, int(own))
 
     def _rebalance(self, month: int, scored: pd.DataFrame) -> None:
         if scored.empty:

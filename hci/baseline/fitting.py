@@ -99,7 +99,7 @@ def _pooled_rows(tables: list[CleanTable], period: str | None) -> tuple[pd.DataF
     order, label = rows["source"].to_numpy(), tables[-1].label
     if period is not None:
         order = periods.ordinals(rows["date"], period)
-        label = periods.label(order.max(), period)
+        label = periods.label(int(order.max()), period)
     elif "date" in rows and rows["date"].notna().any() and tables[-1].date is None:
         days = rows["date"][order == order.max()].dropna()
         label = (

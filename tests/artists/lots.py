@@ -13,12 +13,12 @@ def lots(*rows, columns=("artist", "date", "price")):
 
 
 def months(first, count):
-    return [str(np.datetime64(first) + step) for step in range(count)]
+    return [str(np.datetime64(first) + np.timedelta64(step, "M")) for step in range(count)]
 
 
 def paper_sales(ages):
     """The white paper's example, in a window that ends with 2022-12."""
-    days = [f"{np.datetime64('2023-01') - age}-15" for age in ages]
+    days = [f"{np.datetime64('2023-01') - np.timedelta64(age, 'M')}-15" for age in ages]
     return lots(*(("Artist A", day, price) for day, price in zip(days, PAPER_PRICES, strict=False)))
 
 
