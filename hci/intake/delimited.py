@@ -52,8 +52,17 @@ def open_delimited(file: DataFile, survey: Survey, is_known: IsKnown) -> Sheet:
     layout = _Layout(file, survey, separator, len(header.names), first_line, body, padded_quotes)
     # Where commas part the cells, the decimal mark is a point unless the cells show otherwise.
     decimal = decimal_mark({cell for row in body[:200] for cell in row}) or ("point" if separator == "," else None)
-    remarks = survey.notes, survey.warnings, header.titles
-    return Sheet(file.name, header.names, layout.load, file.sha256, str(file.path), decimal, *remarks)
+    return Sheet(
+        file.name,
+        header.names,
+        layout.load,
+        file.sha256,
+        str(file.path),
+        decimal,
+        notes=survey.notes,
+        warnings=survey.warnings,
+        captions=header.titles,
+    )
 
 
 def _first_lines(text: IO[str]) -> list[str]:

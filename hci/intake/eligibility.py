@@ -3,7 +3,6 @@
 from collections.abc import Collection, Iterator, Mapping, Sequence
 
 import numpy as np
-import pyarrow as pa
 from numpy.typing import NDArray
 
 from hci.intake.cells import Column, Sheet, text_array
@@ -38,17 +37,15 @@ def caption_warnings(market: Market, sheet: Sheet, found: Collection[str]) -> li
     Its rows stay, since "lab-grown removed" and a letterhead use the same words as a list of lab-grown stones.
     """
     captions = [sheet.name, *sheet.captions]
-    words = Column(pa.chunked_array([text_array([caption.replace("_", " ") for caption in captions])]))
-    claims = {
-        rule.reason: captions[marked.argmax()]
-        for rule in market.exclude
-        if rule.matches and find(["title"], rule.headers) and (marked := _marked(rule, words)).any()
-    }
+    words = Column(text_array([caption.replace("_", " ") for caption in captions]))
+    unmet = [
+        rule for rule in market.exclude if rule.reason not in found and rule.matches and find(["title"], rule.headers)
+    ]
+    claims = {rule.reason: captions[marked.argmax()] for rule in unmet if (marked := _marked(rule, words)).any()}
     return [
         f"{sheet.name}: '{caption[:80]}' suggests rows that do not belong in the {market.name} market ({reason}), but "
         "none is marked so, and none was left out for it. If there are any, mark or remove them."
         for reason, caption in claims.items()
-        if reason not in found
     ]
 
 

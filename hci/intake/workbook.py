@@ -47,7 +47,9 @@ def open_workbook(file: DataFile, content: bytes, wanted: str | None, is_known: 
 
     decimal = decimal_mark({cell for row in body[:200] for cell in row if isinstance(cell, str)})
     notes = (f"{file.name}: read from the sheet '{name}'. --sheet chooses another.",) if len(grids) > 1 else ()
-    return Sheet(file.name, header.names, load, file.sha256, str(file.path), decimal, notes, (), (name, *header.titles))
+    return Sheet(
+        file.name, header.names, load, file.sha256, str(file.path), decimal, notes, captions=(name, *header.titles)
+    )
 
 
 def _choose_sheet(file: str, grids: dict[str, list[list]], is_known: IsKnown) -> tuple[str, Header]:
