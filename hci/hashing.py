@@ -11,6 +11,8 @@ import pandas as pd
 import pyarrow as pa
 from numpy.typing import NDArray
 
+from hci.text_buffers import bytes_and_bounds
+
 Hashes = NDArray[np.uint64]
 GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 BUCKETS = 2_048
@@ -53,9 +55,8 @@ def hash_text(texts: pd.Series | list[str]) -> Hashes:
 
 def _hash_chunk(array: pa.Array) -> Hashes:
     array = array.fill_null("") if array.null_count else array
-    _, offsets, data = array.buffers()
-    bounds = np.frombuffer(offsets, np.int64)[array.offset : array.offset + len(array) + 1]
-    return _hash_slices(_read_only(np.frombuffer(data or b"", np.uint8)), _read_only(bounds))
+    data, bounds = bytes_and_bounds(array)
+    return _hash_slices(_read_only(data), _read_only(bounds))
 
 
 def _read_only(view: NDArray[Any]) -> NDArray[Any]:

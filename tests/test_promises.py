@@ -17,7 +17,7 @@ from tests.conftest import ROOT
 
 STORED = ROOT / "tests/stored"
 LAYERS = [
-    {"errors", "settings", "writing", "periods", "parallel", "hashing", "vectors", "bands"},
+    {"errors", "settings", "writing", "periods", "parallel", "hashing", "vectors", "text_buffers", "bands"},
     {"markets"},
     {"intake"},
     {"series"},

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from hci.intake.spelling import is_empty, tidy
 from hci.parallel import in_threads, once
+from hci.text_buffers import bytes_and_bounds
 
 _SAMPLE_CELLS = 300
 
@@ -41,16 +42,13 @@ def text_array(cells: Sequence[Any]) -> pa.Array:
 
 def _first_bytes(texts: pa.Array) -> NDArray[np.uint8]:
     """Far quicker to search than the texts. An empty text gives a neighbour's byte."""
-    _, offsets, data = texts.buffers()
-    if not len(texts) or not data:
-        return np.empty(0, np.uint8)
-    starts: NDArray[np.integer] = np.frombuffer(offsets, "i4" if pa.types.is_string(texts.type) else "i8")
-    return np.frombuffer(data, np.uint8).take(starts[texts.offset : texts.offset + len(texts)], mode="clip")
+    data, bounds = bytes_and_bounds(texts)
+    return data.take(bounds[:-1], mode="clip") if len(data) else data
 
 
 def _has_only_plain_signs(texts: pa.Array) -> bool:
     """A quick look at all the bytes behind an array: ASCII with no space, and no ' or = at a text's start."""
-    data = np.frombuffer(texts.buffers()[2] or b"", np.uint8)
+    data, _ = bytes_and_bounds(texts)
     if data.min(initial=255) <= ord(" ") or data.max(initial=0) > ord("~"):
         return False
     first = _first_bytes(texts)

@@ -5,6 +5,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from hci.parallel import in_threads
+from hci.text_buffers import bytes_and_bounds
 
 MOST_DIGITS = 15
 """As many as a float always holds exactly."""
@@ -26,9 +27,8 @@ def shapes_of(texts: pa.ChunkedArray) -> tuple[pa.ChunkedArray, NDArray[np.float
 
 def _shapes(texts: pa.Array) -> tuple[pa.Array, NDArray[np.float64]]:
     texts = texts.cast(pa.large_string()).fill_null("")
-    _, bounds, content = texts.buffers()
-    offsets = np.frombuffer(bounds, np.int64)[texts.offset : texts.offset + len(texts) + 1]
-    data, offsets = np.frombuffer(content or b"", np.uint8)[offsets[0] : offsets[-1]], offsets - offsets[0]
+    content, bounds = bytes_and_bounds(texts)
+    data, offsets = content[bounds[0] : bounds[-1]], bounds - bounds[0]
     is_digit = data - np.uint8(_ZERO) < 10
     follows_digit = np.append(False, is_digit)
     follows_digit[offsets] = False

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from hci.intake.cells import Column
 from hci.intake.large.scanning import Share, code_type
 from hci.parallel import in_threads
+from hci.text_buffers import bytes_and_bounds
 
 Order = NDArray[np.int64] | None
 """Which of the shares' rows, and of the odd lines' after them, to take. None for all as they stand."""
@@ -50,10 +51,7 @@ class _PlainColumn(Column):
         values, starts = np.empty(len(self)), np.cumsum([0, *map(len, self.array.chunks)])
 
         def parse(chunk: int) -> bool:
-            _, offsets, text = self.array.chunk(chunk).buffers()
-            return _decimals(
-                np.frombuffer(text or b"", np.uint8), np.frombuffer(offsets, np.int32), values[starts[chunk] :]
-            )
+            return _decimals(*bytes_and_bounds(self.array.chunk(chunk)), values[starts[chunk] :])
 
         return values if all(in_threads(parse, range(self.array.num_chunks), None)) else super().floats()
 
@@ -85,7 +83,7 @@ def _tally(codes: NDArray[np.signedinteger], size: int) -> NDArray[np.int64]:
 
 
 @numba.njit(cache=True, nogil=True)
-def _decimals(text: NDArray[np.uint8], offsets: NDArray[np.int32], values: NDArray[np.float64]) -> bool:
+def _decimals(text: NDArray[np.uint8], offsets: NDArray[np.integer], values: NDArray[np.float64]) -> bool:
     """False unless every cell is empty, or up to 15 digits with at most one point.
 
     The digits and the power of ten are then exact as floats, so their quotient is the float nearest to the cell.
