@@ -14,7 +14,7 @@ import hci
 from experiments import reporting
 from experiments.simulated_auctions import MEDIA, SECTORS
 from experiments.timing import in_fresh_process, run_hci, run_python, seconds_in_turn
-from hci.artists.windows import WEIGHTINGS
+from hci.methods.artists.windows import WEIGHTINGS
 
 
 def write_sales(path: Path, lots: int, artists: int, years: int, narrow: bool) -> None:

@@ -16,7 +16,7 @@ from statsmodels.tsa.exponential_smoothing.ets import ETSModel
 
 import hci
 from experiments import reporting
-from hci.series.forecasting import MODELS
+from hci.forecasting.forecast import MODELS
 
 LEVEL, HORIZON = 0.8, 4
 LENGTHS = (12, 26, 52, 156)

@@ -14,11 +14,11 @@ import hci
 from experiments import reporting
 from experiments.real_data import folder
 from experiments.simulated_auctions import SimulatedMarket, simulate_market
-from hci.artists.factors import FACTORS, score_of
-from hci.artists.parts import following_return
-from hci.artists.sales import month_label
-from hci.artists.scoring import Scorer, closes
-from hci.intake.options import Inputs
+from hci.files.locating import Inputs
+from hci.methods.artists.factors import FACTORS, score_of
+from hci.methods.artists.parts import following_return
+from hci.methods.artists.sales import month_label
+from hci.methods.artists.scoring import Scorer, closes
 from hci.series.index_series import IndexSeries
 
 LEAST_ARTISTS = 20

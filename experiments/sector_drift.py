@@ -5,7 +5,7 @@ import pandas as pd
 
 import hci
 from experiments import reporting
-from hci.regression.set_model import METHODS
+from hci.methods.regression.set_model import METHODS
 
 
 def flat_market(seed: int, noise: float, artists: int = 150, years: int = 16, lots_a_year: int = 3) -> pd.DataFrame:

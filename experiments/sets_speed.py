@@ -10,9 +10,9 @@ import pandas as pd
 import hci
 from experiments import reporting
 from experiments.timing import in_fresh_process, peak_gigabytes, seconds_of
-from hci.regression.effects import Effects
-from hci.regression.least_squares import Floats
-from hci.regression.set_fit import fit_sets, sold_once
+from hci.methods.regression.effects import Effects
+from hci.methods.regression.least_squares import Floats
+from hci.methods.regression.set_fit import fit_sets, sold_once
 
 SALES_A_SET = 5
 SETS_AN_ARTIST = 20

@@ -24,7 +24,7 @@ from hci.baseline import import_trees, trainers
 from hci.baseline.assessment import percentage_errors
 from hci.baseline.linear import Linear
 from hci.baseline.model import Model, predict_by_all
-from hci.intake import limits
+from hci.files import limits
 
 Figure = tuple[str, float, float | None]
 """What was measured, hci's figure, and the peer's."""

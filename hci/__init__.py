@@ -3,6 +3,9 @@
 from importlib import import_module
 from typing import Any
 
+from hci import moved
+from hci.methods.catalogue import METHODS
+
 __version__ = "0.2.0"
 
 # Imported on first use, so that `hci --help` pays for neither pandas nor numba.
@@ -14,39 +17,30 @@ _HOMES = {
     "train": "hci.baseline.training",
     "load": "hci.baseline.frozen",
     "Baseline": "hci.baseline.frozen",
-    "score": "hci.ratio.scoring",
-    "scenario": "hci.ratio.scenarios",
     "value": "hci.valuation.values",
     "comparables": "hci.valuation.comparables",
     "track": "hci.tracking.runs",
     "simulate": "hci.simulation.listings",
-    "draft_market": "hci.intake.drafting",
-    "read": "hci.intake.reader",
-    "sets": "hci.regression.sets",
-    "repeat_sales": "hci.regression.repeat_sales",
-    "time_dummy": "hci.regression.time_dummy",
-    "sector": "hci.regression.sector",
-    "artist_prices": "hci.artists.prices",
-    "artist_index": "hci.artists.index",
-    "hammer": "hci.artists.hammer_index",
-    "hammer_scores": "hci.artists.hammer_scores",
-    "hammer_parts": "hci.artists.hammer_scores",
-    "diagnose": "hci.series.diagnostics",
-    "Ledger": "hci.series.ledger",
-    "read_series": "hci.series.loading",
-    "rebase": "hci.series.transforms",
-    "resample": "hci.series.transforms",
-    "smooth": "hci.series.transforms",
-    "combine": "hci.series.transforms",
-    "link": "hci.series.linking",
-    "forecast": "hci.series.forecasting",
+    "draft_market": "hci.dataset.drafting",
+    "read": "hci.dataset.reader",
+    "artist_prices": "hci.methods.artists.prices",
+    "hammer_scores": "hci.methods.artists.hammer_scores",
+    "hammer_parts": "hci.methods.artists.hammer_scores",
+    "diagnose": "hci.diagnostics.measures",
+    "Ledger": "hci.ledger",
+    "forecast": "hci.forecasting.forecast",
     "compare": "hci.series.comparison",
+    "Finding": "hci.findings",
     "write_report": "hci.report.writer",
+    **{name: method.module for name, method in METHODS.items()},
 }
 __all__ = list(_HOMES)
+moved.install()
 
 
 def __getattr__(name: str) -> Any:
+    if f"hci.{name}" in moved.MODULES:
+        return import_module(f"hci.{name}")
     if name not in _HOMES:
         raise AttributeError(f"module 'hci' has no attribute {name!r}")
     return getattr(import_module(_HOMES[name]), name)

@@ -4,6 +4,7 @@ import ast
 import inspect
 import json
 import shutil
+from importlib import import_module
 from io import StringIO
 
 import pandas as pd
@@ -12,22 +13,26 @@ import typer.main
 
 import hci
 from hci.cli.app import build_app
-from hci.intake.options import ReadOptions
+from hci.dataset.options import ReadOptions
+from hci.moved import MODULES
 from tests.conftest import ROOT
 
 STORED = ROOT / "tests/stored"
 LAYERS = [
-    {"errors", "settings", "writing", "periods", "parallel", "hashing", "vectors", "text_buffers", "bands"},
+    {"errors", "findings", "settings", "writing", "periods", "parallel", "hashing", "vectors", "text_buffers", "bands"},
+    {"files"},
     {"markets"},
-    {"intake"},
+    {"dataset"},
     {"series"},
-    {"tracking", "report"},
+    {"tracking"},
     {"baseline"},
-    {"ratio", "regression", "artists", "simulation"},
+    {"methods", "simulation"},
+    {"ledger", "diagnostics", "forecasting"},
     {"valuation"},
+    {"report"},
     {"demo"},
     {"cli"},
-    {"__main__"},
+    {"__main__", "__init__"},
 ]
 
 
@@ -56,11 +61,39 @@ def signatures():
     }
 
 
-def test_every_promised_function_and_flag_is_still_there_and_every_new_one_is_listed():
-    promised = json.loads((STORED / "public.json").read_text())
-    assert {name: " ".join(own) for name, own in signatures().items()} == promised["python"]
-    assert {name: " ".join(own) for name, own in flags(build_app()).items()} == promised["commands"]
+@pytest.mark.parametrize("release", sorted((STORED / "public").iterdir()), ids=lambda path: path.stem)
+def test_every_function_and_flag_of_a_release_is_still_there(release):
+    promised, python, commands = json.loads(release.read_text()), signatures(), flags(build_app())
+    for name, text in promised["python"].items():
+        old, now = text.split(), python[name]
+        positional = [parameter for parameter in old if parameter[0] != "*"]
+        assert now[: len(positional)] == positional, name
+        assert set(old) <= set(now), name
+        assert all("=" in parameter for parameter in set(now) - set(old)), name
+    for name, text in promised["commands"].items():
+        assert set(text.split()) <= set(commands[name]), name
     assert issubclass(hci.InputError, ValueError)
+
+
+def test_the_import_paths_of_earlier_releases_still_work():
+    from hci.intake.options import ReadOptions as OldOptions
+    from hci.intake.spelling import key
+    from hci.intake.table import CleanTable
+    from hci.ratio.scoring import score
+    from hci.series.forecasting import Forecast
+    from hci.series.ledger import Ledger, Receipt
+
+    from hci.valuation.served import _load_pyfunc
+
+    assert (OldOptions, score, Ledger) == (ReadOptions, hci.score, hci.Ledger)
+    assert key("Émile B.") == hci.intake.spelling.key("emile b") == "emileb"
+    assert isinstance(hci.read(STORED / "format-1/2025-01-13.csv"), CleanTable)
+    series = hci.read_series(pd.DataFrame({"year": range(2001, 2021), "value": [100 + n * n % 7 for n in range(20)]}))
+    assert isinstance(hci.forecast(series), Forecast)
+    assert isinstance(Ledger().publish("made", series), Receipt)
+    assert callable(_load_pyfunc)
+    for old in MODULES:
+        import_module(old)
 
 
 @pytest.mark.parametrize("model", ["boosting", "forest", "glm"])

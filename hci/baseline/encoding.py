@@ -11,9 +11,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from hci.baseline.coded import Coded, Floats, distinct
+from hci.files.spelling import key
 from hci.hashing import Hashes, absorb, hash_text
-from hci.intake.levels import TRAIT_SEPARATOR, level_order
-from hci.intake.spelling import key
+from hci.markets.levels import TRAIT_SEPARATOR, level_order
 from hci.markets.market import Market
 
 SNAPSHOT = "(snapshot)"

@@ -16,11 +16,11 @@ from hci.baseline.model import predict_by_fold
 from hci.baseline.outliers import OUTLIER, outlying
 from hci.baseline.recipe import Recipe
 from hci.baseline.trainers import Examples
+from hci.dataset.options import ReadOptions
+from hci.dataset.stacking import stack
 from hci.errors import InputError
 from hci.hashing import buckets_of, hash_text, id_buckets
-from hci.intake.options import ReadOptions
-from hci.intake.stacking import stack
-from hci.intake.table import CleanTable
+from hci.markets.table import CleanTable
 from hci.parallel import Progress
 
 MIN_ROWS = 30

@@ -14,8 +14,8 @@ from hci.baseline.classes import ClassScheme
 from hci.baseline.encoding import Encoder, Feature
 from hci.baseline.folder import damaged, read_folder, write_folder
 from hci.baseline.recipe import Recipe
-from hci.intake.table import Source
 from hci.markets.market import Market, load_market
+from hci.markets.table import Source
 from hci.settings import parse_settings
 from hci.tracking.store import download_baseline, is_address
 

@@ -10,16 +10,16 @@ from numpy.typing import NDArray
 from hci.baseline.coded import Floats
 from hci.baseline.frozen import Baseline
 from hci.baseline.model import predict_by_all, predict_by_fold
+from hci.dataset.cleaning import Demands
+from hci.dataset.currency import in_one_currency
+from hci.dataset.options import ReadOptions
+from hci.dataset.reader import clean, nothing_left, open_in_market
 from hci.errors import InputError
+from hci.files.cells import Sheet
+from hci.files.locating import Located
 from hci.hashing import Hashes
-from hci.intake.cells import Sheet
-from hci.intake.cleaning import Demands
-from hci.intake.currency import in_one_currency
-from hci.intake.files import Located
-from hci.intake.options import ReadOptions
-from hci.intake.reader import clean, nothing_left, open_in_market
-from hci.intake.table import CleanTable
 from hci.markets.market import load_market
+from hci.markets.table import CleanTable
 
 WARN_UNSEEN, REFUSE_UNSEEN = 0.02, 0.5
 _SIZE_MARGIN = 1.5

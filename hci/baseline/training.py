@@ -10,11 +10,12 @@ from hci.baseline.fitting import fit_baseline
 from hci.baseline.folder import check_vacant
 from hci.baseline.frozen import Baseline
 from hci.baseline.recipe import TRAINERS, Recipe, load_recipe
+from hci.dataset.currency import in_one_currency
+from hci.dataset.options import ReadOptions
+from hci.dataset.reader import in_time_order, nothing_left, read_tables
 from hci.errors import InputError, check_choice
-from hci.intake.currency import in_one_currency
-from hci.intake.options import Inputs, ReadOptions
-from hci.intake.reader import in_time_order, nothing_left, read_tables
-from hci.intake.table import CleanTable
+from hci.files.locating import Inputs
+from hci.markets.table import CleanTable
 from hci.parallel import Progress, core_count
 
 

@@ -110,7 +110,7 @@ def hammer(
         return
     if delivery.publish or delivery.show:
         raise InputError("--publish and --show go with the index. Leave them out, or leave out --month and --artist.")
-    from hci.artists.hammer_scores import hammer_parts
+    from hci.methods.artists.hammer_scores import hammer_parts
 
     if artist is None:
         table = hci.hammer_scores(files, month=month, **shared)
@@ -134,7 +134,7 @@ def _weights(text: str) -> str | dict[str, float]:
 
 
 def _present(table: "pd.DataFrame", format: str, out: Path | None) -> None:
-    from hci.intake.table import Source
+    from hci.markets.table import Source
     from hci.writing import write_csv
 
     account, table.attrs = table.attrs, {}

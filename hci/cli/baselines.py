@@ -117,7 +117,7 @@ def score(
 
     An interrupted run over several files resumes where it stopped. A bad file does not lose the others.
     """
-    from hci.ratio.assembly import UNREAD
+    from hci.methods.ratio.assembly import UNREAD
 
     history = hci.Ledger().history(delivery.publish) if delivery.publish is not None else None
     with terminal.progress_bar("Scoring") as progress:

@@ -77,7 +77,7 @@ def deliver(series: "IndexSeries", delivery: Delivery) -> None:
 
 
 def _publish(series: "IndexSeries", name: str, delivery: Delivery) -> None:
-    from hci.series.ledger import Ledger
+    from hci.ledger import Ledger
 
     sys.stdout.flush()
     receipt = Ledger().publish(name, series, revise=delivery.revise or "new-interval", force=delivery.force)

@@ -15,7 +15,7 @@ from hci.cli.options import Files, Format, Reading, Seed, with_groups
 from hci.errors import InputError
 
 if TYPE_CHECKING:
-    from hci.intake.table import CleanTable
+    from hci.markets.table import CleanTable
 
 
 @with_groups
@@ -33,7 +33,7 @@ def check(
     """Show how files are read: the column taken for each field, the price's basis, and the rows left out and why."""
     import pandas as pd
 
-    from hci.intake.checking import check_files
+    from hci.dataset.checking import check_files
     from hci.writing import write_csv
 
     checked = check_files(files, **reading.keywords())
@@ -70,7 +70,7 @@ def _summary(table: "CleanTable") -> dict[str, Any]:
 
 
 def _describe(table: "CleanTable") -> None:
-    from hci.intake.checking import describe_fields
+    from hci.dataset.checking import describe_fields
 
     source = table.source()
     listed = f", snapshot {table.label}" if table.market.rows == "listings" else ""

@@ -60,7 +60,7 @@ def verify(
     format: Format = "table",
 ) -> None:
     """Make the published values again from their files. Exits with 1 unless all are confirmed."""
-    from hci.series.ledger.verification import CONFIRMED
+    from hci.ledger.verification import CONFIRMED
 
     checked = hci.Ledger().verify(name, only=only, files=files or (), baseline=baseline)
     terminal.show(checked, format, decimals=4)

@@ -31,7 +31,7 @@ class SeriesReading:
     sheet: Annotated[str | None, Option(metavar="NAME", help="The workbook's sheet.")] = None
 
     def read(self, source: str) -> "IndexSeries":
-        from hci.series.loading import read_series
+        from hci.ledger.lookup import read_series
 
         columns: dict[str, list[str]] = {}
         for given in self.column or []:

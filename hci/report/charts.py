@@ -7,16 +7,15 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from hci.forecasting.forecast import Forecast
 from hci.report import wording
 from hci.report.chart_spec import COLOURS, INDEX, INK, OWN_STEP, Spec, line_chart
 from hci.report.document import Chart, Controls, Line
 from hci.series import timeline
 from hci.series.alignment import align
-from hci.series.forecasting import Forecast
 from hci.series.index_series import IndexSeries
-from hci.series.revisions import REVISED
 from hci.series.transforms import resample
-from hci.series.values import NEW_DEFINITION, has_mark
+from hci.series.values import NEW_DEFINITION, REVISED, has_mark
 
 LINES_AT_FIRST, MOST_LINES = 7, 20
 _FRAMES = {"3 months": 3, "1 year": 12, "5 years": 60, "10 years": 120}

@@ -1,30 +1,18 @@
 """The report's sections on how far to trust it: accuracy, the data, and the method."""
 
-import tomllib
-from functools import cache
-from importlib.resources import files
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from hci.ledger.definition import terms
+from hci.methods.catalogue import method_named
 from hci.report import wording
 from hci.report.document import Block, Figure, Figures, Text
 from hci.report.wording import table
-from hci.series.definition import terms
 from hci.series.index_series import IndexSeries
 
 _SHOWN_ELSEWHERE = {"classes", "mix", "moves", "outliers", "constituents", "artists", "revisions", "links", "joints"}
-
-
-@cache
-def _methods() -> dict[str, dict[str, str]]:
-    return tomllib.loads((files("hci.report") / "templates" / "methods.toml").read_text(encoding="utf-8"))
-
-
-def about(series: IndexSeries) -> dict[str, str]:
-    """The method's `name`, and its account in `brief`."""
-    return _methods().get(series.method, _methods()["read_series"])
 
 
 def accuracy(series: IndexSeries) -> list[Block]:
@@ -91,8 +79,8 @@ def further_tables(series: IndexSeries) -> list[Block]:
 
 
 def method(series: IndexSeries) -> list[Block]:
-    paper = series.method == "score" and (series.baseline or {}).get("method") == "paper"
-    paragraphs = about(series)["paper" if paper else "brief"].split("\n\n")
+    about, paper = method_named(series.method), (series.baseline or {}).get("method") == "paper"
+    paragraphs = ((paper and about.paper_brief) or about.brief).split("\n\n")
     own = {key: value for key, value in terms(series).items() if key != "level" and value}
     notes = [] if series.method == "read_series" else filter(None, map(wording.for_readers, series.notes))
     small = [" ".join(notes), f"Settings: {_setting(own, '; ')}." if own else ""]

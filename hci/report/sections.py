@@ -7,15 +7,15 @@ import pandas as pd
 from scipy.special import ndtri
 
 from hci.errors import InputError
+from hci.forecasting.forecast import Forecast, forecast
+from hci.methods.catalogue import method_named
 from hci.report import wording
 from hci.report.charts import MOST_LINES, Plotter
 from hci.report.document import Block, Figure, Figures, Text
 from hci.report.wording import Formats, table
 from hci.series.comparison import compare
-from hci.series.forecasting import Forecast, forecast
 from hci.series.index_series import COLUMNS, OK, WHOLE, IndexSeries
-from hci.series.revisions import REVISED
-from hci.series.values import NEW_DEFINITION, has_mark
+from hci.series.values import NEW_DEFINITION, REVISED, has_mark
 
 _LEVELS = dict.fromkeys(["index", "lower", "upper", "forecast", "was", "now", "error", "no_change"], wording.number)
 _MODELS = {"holt-winters": "Holt-Winters", "arima": "ARIMA"}
@@ -69,7 +69,7 @@ def sub_indices(plotter: Plotter) -> list[Block]:
     if (classes := _class_levels(series)) is not None and series.settings.get("by") != "class":
         kinds["class"] = classes
     if series.groups is not None:
-        kinds[str(series.settings.get("by") or ("segment" if series.method == "hammer" else "group"))] = series.groups
+        kinds[str(series.settings.get("by") or method_named(series.method).groups)] = series.groups
     for kind, groups in kinds.items():
         if groups["index"].isna().all():
             continue

@@ -6,13 +6,14 @@ from pathlib import Path
 
 import hci
 from hci.errors import InputError
+from hci.forecasting.forecast import LONGEST_HORIZON
+from hci.ledger.lookup import SeriesInput, read_series
+from hci.methods.catalogue import method_named
 from hci.report import artists, evidence, opening, rendering, sections, wording
 from hci.report.charts import Plotter
 from hci.report.document import Document, Section
 from hci.series.comparison import distinct_names
-from hci.series.forecasting import LONGEST_HORIZON
 from hci.series.index_series import IndexSeries
-from hci.series.loading import SeriesInput, read_series
 from hci.writing import write_file
 
 _RENDERERS = {".html": rendering.html, ".htm": rendering.html, ".pdf": rendering.pdf}
@@ -47,7 +48,7 @@ def write_report(
 
 
 def compose(series: IndexSeries, others: Mapping[str, IndexSeries], title: str | None, horizon: int) -> Document:
-    plotter, kind = Plotter(series), evidence.about(series)["name"]
+    plotter, kind = Plotter(series), method_named(series.method).title
     parts = {
         "The index": sections.course(plotter, horizon),
         "Sub-indices": sections.sub_indices(plotter),

@@ -1,15 +1,17 @@
 """The one result type that every method returns."""
 
+from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import pandas as pd
 
-from hci.intake.table import Source
+from hci.findings import Finding, distinct, from_sentences, sentences
+from hci.markets.table import Source
+from hci.series.marks import OK, read_status, status_of
 
 COLUMNS = ["period", "index", "lower", "upper", "n", "status"]
-OK = "ok"
 WHOLE = "all"
 
 
@@ -38,6 +40,44 @@ class IndexSeries:
     underscore is state that the method carries from one period to the next, and is not shown."""
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    """These two are the text of `findings`. Any other text that is given becomes a finding."""
+    findings: tuple[Finding, ...] = ()
+    """All that there is to say, of the run and of each period. Each `status` is made from them."""
+    covariance: pd.DataFrame | None = None
+    """Of the logarithms of the values, with the periods that have one as its index and its columns."""
+    group_covariances: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    """The same for each sub-index."""
+
+    def __post_init__(self) -> None:
+        findings = distinct([*self.findings, *from_sentences(self.notes, self.warnings)])
+        by_row: dict[tuple[str | None, str | None], list[Finding]] = defaultdict(list)
+        for finding in findings:
+            by_row[finding.group, finding.period].append(finding)
+        stated: list[Finding] = []
+
+        def with_statuses(table: pd.DataFrame, groups: list[str | None]) -> pd.DataFrame:
+            statuses = []
+            for group, period, status in zip(groups, table["period"].tolist(), table["status"].tolist(), strict=True):
+                own = by_row.get((group, period), [])
+                shown = {finding.shown_status for finding in own}
+                read = read_status(status) if isinstance(status, str) and status != OK else []
+                stated.extend(new := [f.at(period, group) for f in read if f.shown_status not in shown])
+                statuses.append(status_of([*new, *own]) if own or new else OK)
+            return table.assign(status=pd.array(statuses, dtype="str"))
+
+        settled: dict[str, Any] = {"rows": with_statuses(self.rows, [None] * len(self.rows))}
+        if self.groups is not None:
+            settled["groups"] = with_statuses(self.groups, self.groups["group"].tolist())
+        settled |= {"notes": sentences(findings, "note"), "warnings": sentences(findings, "warning", "review")}
+        for name, value in {**settled, "findings": (*findings, *stated)}.items():
+            object.__setattr__(self, name, value)
+
+    def with_findings(self, *findings: Finding) -> "IndexSeries":
+        return replace(self, findings=(*self.findings, *findings))
+
+    def has(self, code: str) -> pd.Series:
+        """Along `rows`: whether the period has a finding with this code."""
+        return self.rows["period"].isin({f.period for f in self.findings if f.code == code and f.group is None})
 
     def to_frame(self) -> pd.DataFrame:
         """The index as a table. With sub-indices it gains `group`, in which the whole index is "all"."""

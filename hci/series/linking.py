@@ -7,8 +7,7 @@ import pandas as pd
 
 from hci.errors import InputError
 from hci.series.index_series import IndexSeries
-from hci.series.revisions import HEADLINE
-from hci.series.values import NEW_DEFINITION, marked, scaled, stacked, unstacked
+from hci.series.values import HEADLINE, NEW_DEFINITION, marked, scaled, stacked, unstacked
 
 POINTS = {"classes": ("contribution",), "moves": ("change", "prices", "entries", "exits")}
 """The columns of detail tables that are in index points."""

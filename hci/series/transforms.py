@@ -13,9 +13,8 @@ from hci import periods
 from hci.errors import InputError, check_at_least, check_choice
 from hci.series import timeline
 from hci.series.index_series import OK, IndexSeries
-from hci.series.revisions import HEADLINE, REVISED
 from hci.series.smoothing import exponential
-from hci.series.values import LEVELS, NEW_DEFINITION, has_mark, marked, scaled, stacked, unstacked
+from hci.series.values import HEADLINE, LEVELS, NEW_DEFINITION, REVISED, has_mark, marked, scaled, stacked, unstacked
 
 PARTIAL = "partial period"
 

@@ -6,11 +6,12 @@ import numpy as np
 import pandas as pd
 
 from hci.series.index_series import COLUMNS, OK, IndexSeries
-from hci.series.revisions import HEADLINE
 from hci.series.timeline import in_order
 
 LEVELS = ["index", "lower", "upper"]
-NEW_DEFINITION = "new definition"
+NEW_DEFINITION, REVISED = "new definition", "revised"
+HEADLINE = ""
+"""The `group` of the index itself."""
 
 
 def stacked(series: IndexSeries) -> pd.DataFrame:

@@ -12,7 +12,7 @@ from hci.baseline.classes import blended_weights, merge_thin
 from hci.baseline.coded import Floats
 from hci.baseline.recipe import Recipe
 from hci.errors import InputError, check_at_least
-from hci.intake.limits import check_size
+from hci.files.limits import check_size
 
 # The paper's Tables 1 and 2: stones in each carat class, and their value in millions of dollars.
 COUNTS = np.array([329_506, 281_696, 134_001, 24_661, 8_710, 2_333, 4_937])

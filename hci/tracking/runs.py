@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 import hci
-from hci.intake.table import Source
+from hci.markets.table import Source
 from hci.series.index_series import IndexSeries
 from hci.tracking.store import MODEL_NAME, connected
 from hci.writing import to_csv

@@ -13,8 +13,8 @@ from hci.baseline.encoding import SNAPSHOT, Encoder
 from hci.baseline.frozen import Baseline, load
 from hci.baseline.linear import Linear
 from hci.baseline.linear_fit import fit_start
+from hci.dataset.options import ReadOptions
 from hci.errors import check_at_least
-from hci.intake.options import ReadOptions
 from hci.valuation.values import Items, price_items
 
 _LEAST_GAP = 0.01

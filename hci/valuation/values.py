@@ -11,14 +11,14 @@ from hci.baseline.assessment import QUANTILE_GRID
 from hci.baseline.coded import Floats
 from hci.baseline.frozen import Baseline, load
 from hci.baseline.pricing import Priced, price_rows, read_for, within_reach
+from hci.dataset.options import ReadOptions
 from hci.errors import InputError, check_level, did_you_mean
-from hci.intake.cells import Sheet
-from hci.intake.files import NamedFrame, locate_one
-from hci.intake.matching import find, spellings
-from hci.intake.options import Input, ReadOptions
+from hci.files.cells import Sheet
+from hci.files.locating import Input, NamedFrame, locate_one
 from hci.markets.market import Market
-from hci.ratio.measuring import BASE
-from hci.ratio.scoring import score
+from hci.markets.matching import find, spellings
+from hci.methods.ratio.measuring import BASE
+from hci.methods.ratio.scoring import score
 
 Items: TypeAlias = Input | Mapping[str, Any]
 """A file, a DataFrame, or one item's fields."""

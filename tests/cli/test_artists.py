@@ -4,7 +4,7 @@ import pytest
 
 import hci
 from experiments.simulated_auctions import simulate_market
-from tests.artists.lots import TEN_AGES, paper_sales
+from tests.methods.artists.lots import TEN_AGES, paper_sales
 
 CSV = ("--format", "csv", "--no-track")
 

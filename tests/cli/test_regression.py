@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.regression.made import ARTNET_EXAMPLE, planted
+from tests.methods.regression.made import ARTNET_EXAMPLE, planted
 
 QUIET = ("--no-track", "--format", "csv")
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from hci import Ledger
-from hci.intake.table import LeftOut, Source
+from hci.markets.table import LeftOut, Source
 from tests.series.made import months, series, weeks
 
 HOSTILE = """</script><img src=x onerror=alert(1)> "q" 'a' & #panic() *b* $x$ @r \\ {{7*7}}"""

@@ -1,0 +1,128 @@
+"""Every table's money in one currency."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from hci.errors import InputError
+from hci.files.locating import Input
+from hci.markets.table import CleanTable
+
+if TYPE_CHECKING:
+    from hci.dataset.rates import Rates
+
+
+def in_one_currency(tables: list[CleanTable], to: str | None, rates: Input | None) -> list[CleanTable]:
+    """Convert prices and other money at each row's date, or else at the snapshot's. Without `to`, refuse a mixture."""
+    tables = [_without_unstated(table) for table in tables]
+    stated = [_stated(table) for table in tables]
+    found = sorted(set().union(*stated))
+    if to is None:
+        if len(found) > 1:
+            names = ", ".join([table.name for table, own in zip(tables, stated, strict=True) if own][:3])
+            raise InputError(
+                f"{names}: prices are in {', '.join(found)}. Choose one to convert to, such as --currency {found[-1]}."
+            )
+        if rates is not None:
+            raise InputError("--rates needs a currency to convert to. Add it, such as --currency GBP.")
+        if not found:
+            return tables
+    target = found[0] if to is None else _code(to)
+    exchange = None
+    if set(found) - {target}:
+        from hci.dataset.rates import load_rates  # most runs convert nothing
+
+        exchange = load_rates(rates)
+    return [_in_currency(table, own, target, exchange) for table, own in zip(tables, stated, strict=True)]
+
+
+def _code(currency: str) -> str:
+    code = currency.strip().upper()
+    if not (len(code) == 3 and code.isalpha()):
+        raise InputError(f"--currency takes a three-letter code, such as USD or GBP, not {currency!r}.")
+    return code
+
+
+def _stated(table: CleanTable) -> set[str]:
+    if "currency" in table.rows:
+        return {str(code) for code in table.rows["currency"].dropna().unique()}
+    return {table.currency} if table.currency else set()
+
+
+def _without_unstated(table: CleanTable) -> CleanTable:
+    """Where other rows name their currency, a row that names none could be in any."""
+    if "currency" not in table.rows or table.rows["currency"].isna().all():
+        return table
+    return table.leave_out(table.rows["currency"].isna(), "with no currency")
+
+
+def _in_currency(table: CleanTable, stated: set[str], to: str, rates: "Rates | None") -> CleanTable:
+    if not stated:
+        note = f"{table.name} states no currency, so its prices are taken as they are."
+        return replace(table, notes=(*table.notes, note))
+    notes = table.notes
+    if rates is not None and stated != {to}:
+        table = _without_undated(table, to)
+        notes += (f"{table.name}: {', '.join(sorted(stated - {to}))} converted to {to} at {rates.name}.",)
+    factors = _factors(table.rows, table, to, rates)
+    if rates is not None and np.isnan(factors).any():
+        raise InputError(_missing_rates(table, np.isnan(factors), to, rates.name))
+    # An unsold lot has no price to get wrong, so a missing rate costs it only its estimates.
+    unsold = _scaled(table.unsold, table, _factors(table.unsold, table, to, rates))
+    return replace(table, rows=_scaled(table.rows, table, factors), unsold=unsold, currency=to, notes=notes)
+
+
+def _without_undated(table: CleanTable, to: str) -> CleanTable:
+    undated = np.isnat(_days(table.rows, table))
+    if undated.all():
+        raise InputError(f"{table.name}: has no date, so no exchange rate to {to} applies. Give one with --date.")
+    return table.leave_out(undated & (currencies(table.rows, table) != to).to_numpy(), "with no date to convert at")
+
+
+def currencies(rows: pd.DataFrame, table: CleanTable) -> pd.Series:
+    """The currency of each of the table's sold or unsold rows; NaN where none is stated."""
+    if "currency" in rows:
+        return rows["currency"]
+    return pd.Series(table.currency, index=rows.index, dtype="category")
+
+
+def _days(rows: pd.DataFrame, table: CleanTable) -> NDArray[np.datetime64]:
+    snapshot = np.datetime64(table.date or "NaT", "D")
+    if "date" not in rows:
+        return np.full(len(rows), snapshot)
+    days = rows["date"].to_numpy().astype("datetime64[D]")
+    return np.where(np.isnat(days), snapshot, days)
+
+
+def _factors(rows: pd.DataFrame, table: CleanTable, to: str, rates: "Rates | None") -> NDArray[np.float64]:
+    codes = currencies(rows, table)
+    factors = np.where(codes == to, 1.0, np.nan)
+    if rates is not None:
+        days = _days(rows, table)
+        for code in set(codes.dropna().unique()) - {to}:
+            chosen = (codes == code).to_numpy()
+            factors[chosen] = rates.on(days[chosen], code, to)
+    return factors
+
+
+def _scaled(rows: pd.DataFrame, table: CleanTable, factors: NDArray[np.float64]) -> pd.DataFrame:
+    rows = rows.drop(columns="currency", errors="ignore")
+    if (factors == 1).all():
+        return rows
+    money = ["price", *(name for name, field in table.market.fields.items() if field.kind == "money")]
+    return rows.assign(**{name: rows[name] * factors for name in money if name in rows})
+
+
+def _missing_rates(table: CleanTable, missing: NDArray[np.bool_], to: str, source: str) -> str:
+    days = pd.Series(_days(table.rows, table)[missing])
+    gaps = [
+        f"{code} to {to} for {len(own):,} rows dated {own.min():%Y-%m-%d} to {own.max():%Y-%m-%d}"
+        for code, own in days.groupby(currencies(table.rows, table)[missing].to_numpy())
+    ]
+    return (
+        f"{table.name}: {source} have no rate from {'; nor from '.join(gaps)}. "
+        "Give rates that cover them with --rates FILE, or leave those dates out with --from and --until."
+    )

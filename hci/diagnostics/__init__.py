@@ -1,0 +1,1 @@
+"""Volatility, revision and accuracy, for any method."""

@@ -1,0 +1,97 @@
+"""How well an index predicts the resale of items that it has not seen."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from hci import periods
+from hci.dataset.auctions import Basis, read_lots
+from hci.dataset.options import ReadOptions
+from hci.dataset.reader import open_in_market
+from hci.errors import InputError
+from hci.files.locating import Located, NamedFrame
+from hci.files.spelling import key
+from hci.markets.table import CleanTable
+from hci.methods.remaking import Remaker
+from hci.methods.resales import consecutive_pairs
+
+_ON_HAMMER_PRICES = ("artist_index", "hammer")
+
+
+def held_out_errors(remaker: Remaker, folds: int) -> pd.DataFrame:
+    """A row for each pair of consecutive prices of an id: (first price x index ratio - second price) / second price.
+
+    The index is made without any row of the items that it is judged on.
+    """
+    labels = remaker.series.rows["period"].to_numpy()
+    sales = _sales(remaker)
+    items, names = pd.factorize(sales["item"], sort=True)
+    dated = (sales["period"] >= 0).to_numpy()
+    pairs = consecutive_pairs(items[dated], sales["period"].to_numpy()[dated], sales["price"].to_numpy()[dated])
+    if not len(pairs.items):
+        raise InputError("no id has a price in two periods. Name the items' column with --column id=HEADER.")
+    fold_of = np.full(len(names), -1)
+    resold = np.unique(pairs.items)
+    fold_of[resold] = np.random.default_rng(0).permutation(len(resold)) % folds
+
+    options = remaker.read_options()
+    raw = [_cells(file, options) for file in remaker.files]
+    settings = {name: value for name, value in remaker.settings.items() if name not in ("encoding", "sheet")}
+    ratios, failure = np.full(len(pairs.items), np.nan), "the index has no values for them."
+    for fold in range(min(folds, len(resold))):
+        held = sales[fold_of[items] == fold]
+        rest = [replace(own, frame=own.frame.drop(held["line"][held["file"] == at])) for at, own in enumerate(raw)]
+        try:
+            rows = remaker.make(rest, **settings).rows
+        except InputError as error:
+            failure = str(error)
+            continue
+        index = rows.set_index("period")["index"].reindex(labels).to_numpy()
+        judged = fold_of[pairs.items] == fold
+        ratios[judged] = index[pairs.second[judged]] / index[pairs.first[judged]]
+    if np.isnan(ratios).all():
+        raise InputError(f"with the resold items held out, {failure}")
+    unchanged = np.exp(-pairs.changes)
+    table = {"id": names[pairs.items], "first": labels[pairs.first], "second": labels[pairs.second]}
+    errors = {"error": unchanged * ratios - 1, "error_without_index": unchanged - 1}
+    return pd.DataFrame({**table, **errors}).dropna(ignore_index=True)
+
+
+def _cells(file: Located, options: ReadOptions) -> NamedFrame:
+    """The file as it is written, so that the method reads what is left of it exactly as it read the whole."""
+    return NamedFrame(file.name, open_in_market(file, replace(options, attributes=None))[0].frame())
+
+
+def _sales(remaker: Remaker) -> pd.DataFrame:
+    """Each price of a known item: `file`, `line`, `item`, `price`, and `period`, -1 outside the series."""
+    settings = remaker.settings
+    basis: Basis = "hammer" if remaker.series.method in _ON_HAMMER_PRICES else "with-premium"
+    premiums = {name: settings.get(name) for name in ("prices_are", "premiums", "flat_premium")}
+    needs = () if remaker.snapshots else ("date",)
+    tables = read_lots(remaker.files, remaker.read_options(), basis=basis, needs=needs, **premiums)
+    if lacking := [table.name for table in tables if "id" not in table.rows]:
+        raise InputError(f"{lacking[0]} has no ids by which to find resales. Name them with --column id=HEADER.")
+    return pd.concat([_sales_in(table, remaker).assign(file=at) for at, table in enumerate(tables)], ignore_index=True)
+
+
+def _sales_in(table: CleanTable, remaker: Remaker) -> pd.DataFrame:
+    rows, labels = table.rows.dropna(subset="id"), pd.Index(remaker.series.rows["period"])
+    settings = remaker.settings
+    for field, names in (
+        ("artist", settings.get("artists") or settings.get("collection")),
+        ("sector", settings.get("sector")),
+    ):
+        if names and field in rows:
+            chosen = set(map(key, [names] if isinstance(names, str) else names))
+            rows = rows[rows[field].isin([name for name in rows[field].cat.categories if key(name) in chosen])]
+    if remaker.snapshots:
+        positions = labels.get_indexer([remaker.snapshots.get(table.name)]).repeat(len(rows))
+    else:
+        parsed = [found for label in labels if (found := periods.parse_label(label))]
+        positions = pd.Index([ordinal for _, ordinal in parsed]).get_indexer(
+            periods.ordinals(rows["date"], parsed[0][0])
+        )
+    return pd.DataFrame(
+        {"line": rows.index, "item": rows["id"].array, "price": rows["price"].array, "period": positions}
+    )

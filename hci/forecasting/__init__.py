@@ -1,0 +1,1 @@
+"""Forecasts of a series, tested on its own past."""

@@ -1,0 +1,151 @@
+"""The ledger as its users see it."""
+
+import os
+import sqlite3
+from collections.abc import Iterable
+from datetime import UTC, date, datetime, time
+from pathlib import Path
+
+import pandas as pd
+
+from hci import periods
+from hci.errors import InputError, check_choice, did_you_mean
+from hci.ledger import publishing, verification
+from hci.ledger.entries import Entries, standing
+from hci.ledger.file import private_copy, transaction
+from hci.ledger.receipt import Receipt
+from hci.ledger.revisions import RULES
+from hci.series.index_series import WHOLE, IndexSeries
+from hci.series.timeline import in_order
+from hci.series.values import HEADLINE
+
+
+class Ledger:
+    """Published series, in the file `path`: by default that named by HCI_LEDGER, or else `hci.db`."""
+
+    def __init__(self, path: str | os.PathLike[str] | None = None) -> None:
+        self.path = Path(path or os.environ.get("HCI_LEDGER") or "hci.db").absolute()
+
+    def __contains__(self, name: object) -> bool:
+        with transaction(self.path) as database:
+            return name in _names(database)
+
+    def publish(
+        self, name: str, series: IndexSeries, *, revise: str = "new-interval", force: str | None = None
+    ) -> Receipt:
+        """Append the series' new values, and those that the rule revises. `force` is a reason to revise them all."""
+        check_choice("--revise", revise, RULES)
+        if not name or name != name.strip() or not name.isprintable():
+            raise InputError(f"{name!r} cannot name a series. Use printable text with no space at either end.")
+        if force is not None and not force.strip():
+            raise InputError('--force needs the reason for the revision, such as --force "corrected feed".')
+        if series.rows.empty:
+            raise InputError(f"Not published: there are no periods to add to '{name}'.")
+        if len(twice := series.rows["period"][series.rows["period"].duplicated()]):
+            raise InputError(f"Not published: there are two values for {twice.iloc[0]}. Give each its own date.")
+        with transaction(self.path, writing=True) as database:
+            return publishing.publish(database, name, series, revise, force)
+
+    def link(self, name: str, new: str | IndexSeries, *, at: str | None = None, reason: str = "") -> IndexSeries:
+        """Move `name` to the definition of `new`, a series or the name of a published one, and return the result.
+
+        They join `at` a period that both have: by default, the last one published.
+        """
+        if new == name:
+            raise InputError(f"'{name}' cannot be linked to itself. Publish the new definition under another name.")
+        with transaction(self.path, writing=self.path.exists()) as database:
+            other = self._entries(database, new) if isinstance(new, str) else new
+            publishing.link(self._entries(database, name), other, at, reason)
+            return self._entries(database, name).series()
+
+    def read(self, name: str, *, as_of: str | date | None = None) -> IndexSeries:
+        """The series as it stands, or as it stood at a moment or the end of a day (UTC, unless a zone is given)."""
+        with transaction(self.path) as database:
+            entries = self._entries(database, name)
+            if as_of is not None:
+                first = entries.definitions[min(entries.definitions)]["recorded"]
+                entries = Entries.load(database, name, _end_of(as_of))
+                if not entries.definitions:
+                    raise InputError(f"'{name}' was first published on {first[:10]}. Give a later --as-of.")
+            return entries.series()
+
+    def history(self, name: str) -> IndexSeries | None:
+        """The current definition's values as its method gave them, for `hci.score(history=...)`. None if unknown."""
+        with transaction(self.path) as database:
+            entries = Entries.load(database, name)
+            return entries.history(entries.current) if entries.definitions else None
+
+    def log(self, name: str) -> pd.DataFrame:
+        """Every value ever published under the name, oldest first, with what made it."""
+        with transaction(self.path) as database:
+            entries = self._entries(database, name)
+            rows = entries.published().reset_index(drop=True)
+            made = {number: entries.assemble(part, number) for number, part in rows.groupby("publication")}
+            hashes = [
+                " ".join(source.sha256 for source in made[number].sources if source.period in (period, None))
+                for number, period in zip(rows["publication"], rows["period"], strict=True)
+            ]
+        return rows[["recorded", "period", "group", "index", "lower", "upper", "was", "reason"]].assign(
+            group=rows["group"].replace(HEADLINE, WHOLE),
+            version=[entries.publications[number]["version"] for number in rows["publication"]],
+            baseline=[(made[number].baseline or {}).get("id", "") for number in rows["publication"]],
+            sha256=hashes,
+        )
+
+    def verify(
+        self,
+        name: str,
+        *,
+        only: str | None = None,
+        files: Iterable[str | os.PathLike[str]] = (),
+        baseline: str | Path | None = None,
+    ) -> pd.DataFrame:
+        """Make the standing values again from their files: `period`, `published`, `remade` and `result`.
+
+        `only` names one period. `files` (or folders) and `baseline` say where things are now, if they have moved.
+        """
+        moved: dict[str, Path] = {}
+        for place in map(Path, files):
+            if not place.exists():
+                raise InputError(f"{place}: does not exist. Check the path.")
+            moved |= {file.name: file for file in (place.iterdir() if place.is_dir() else [place])}
+        with private_copy(self.path) as database:
+            claims = verification.claims(self._entries(database, name), only)
+            rows = pd.concat([verification.check(claim, moved, baseline) for claim in claims])
+        worst_first = rows.sort_values("result", key=lambda result: result == verification.CONFIRMED, kind="stable")
+        return worst_first.groupby("period").first().loc[in_order(rows["period"])].reset_index()
+
+    def list(self) -> pd.DataFrame:
+        """A row for each published series."""
+        rows = []
+        with transaction(self.path) as database:
+            for name in _names(database):
+                entries = Entries.load(database, name)
+                values = standing(entries.published())
+                whole = values[values["group"] == HEADLINE]
+                first, last, made = whole.iloc[0], whole.iloc[-1], entries.publications[max(entries.publications)]
+                span = [len(whole), first["period"], last["period"], last["index"]]
+                rows.append([name, made["method"], *span, made["recorded"][:10]])
+        return pd.DataFrame(rows, columns=["name", "method", "periods", "first", "last", "index", "published"])
+
+    def _entries(self, database: sqlite3.Connection, name: str) -> Entries:
+        if name not in (names := _names(database)):
+            hint = did_you_mean(name, names) or (
+                " See `hci series list`." if names else " Add one with --publish NAME."
+            )
+            raise InputError(f"{self.path}: holds no series named '{name}'.{hint}")
+        return Entries.load(database, name)
+
+
+def _names(database: sqlite3.Connection) -> list[str]:
+    return [row[0] for row in database.execute("SELECT DISTINCT name FROM definitions ORDER BY name")]
+
+
+def _end_of(as_of: str | date) -> str:
+    text = as_of if isinstance(as_of, str) else as_of.isoformat()
+    try:
+        days = periods.span(text)
+        moment = datetime.combine(days[1], time.max) if days else datetime.fromisoformat(text)
+        return publishing.timestamp(moment if moment.tzinfo else moment.replace(tzinfo=UTC))
+    except (ValueError, OverflowError):
+        raise InputError(f"--as-of {text} is no date. Write it as 2020-04-02, or 2020-04-02T15:30.") from None

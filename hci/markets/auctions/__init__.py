@@ -1,0 +1,1 @@
+"""Auction records: lots, artists' names, sizes and buyer's premiums."""

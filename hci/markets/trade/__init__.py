@@ -1,0 +1,1 @@
+"""Dealers' feeds: prices per unit, list prices and discounts."""

@@ -1,0 +1,1 @@
+"""From a `Dataset` to an `IndexSeries`. `catalogue.py` lists the methods."""

@@ -1,0 +1,177 @@
+"""Everything that the index needs from one snapshot, small enough to keep for hundreds of them."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hci.baseline.coded import Floats, Rows
+from hci.baseline.frozen import Baseline
+from hci.baseline.outliers import OUTLIER, outlying, rows_by_group
+from hci.baseline.pricing import Priced
+from hci.errors import check_at_least, check_choice, check_level
+from hci.hashing import buckets_of, hash_text, id_buckets
+from hci.markets.table import Source
+from hci.methods.ratio.grouping import CLASS, Grouping, group_field
+from hci.methods.ratio.intervals import INTERVALS, bounds
+from hci.methods.ratio.levels import CENTRES, Level, Sample, estimate, summarise
+from hci.parallel import in_threads
+from hci.series.index_series import OK
+
+BASE = 1000
+LEAST_ROWS = 5
+NO_INTERVAL = "no interval: the items are all alike"
+_LISTED_OUTLIERS = 1_000
+
+
+@dataclass(frozen=True)
+class Scoring:
+    interval: str = "bootstrap"
+    centre: str = "mean"
+    by: str | None = None
+    level: float = 0.95
+    draws: int = 1000
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        check_choice("--interval", self.interval, INTERVALS)
+        check_choice("--centre", self.centre, CENTRES)
+        check_level(self.level)
+        check_at_least("--draws", self.draws, 100)
+
+
+@dataclass(frozen=True, eq=False)
+class Measurement:
+    period: str
+    counts: list[int] = field(default_factory=list)
+    levels: list[Level | None] = field(default_factory=list)
+    """By class; None where it has too few rows."""
+    mean_price: float = np.nan
+    mean_expected: float = np.nan
+    groups: list[dict[str, Any]] = field(default_factory=list)
+    outliers: list[dict[str, Any]] = field(default_factory=list)
+    source: Source | None = None
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    failure: str | None = None
+
+
+class Measurer:
+    def __init__(self, baseline: Baseline, scoring: Scoring) -> None:
+        self.baseline, self.scoring = baseline, scoring
+        self.field = group_field(baseline, scoring.by)
+        self._base_samples: dict[str, list[Sample]] = {}
+
+    def __reduce__(self) -> tuple[type, tuple]:
+        return Measurer, (self.baseline, self.scoring)
+
+    @property
+    def fields_to_read(self) -> list[str]:
+        return [self.field] if self.field and self.field != CLASS else []
+
+    @cached_property
+    def _grouping(self) -> Grouping:
+        return Grouping(self.baseline, str(self.field))
+
+    def _base(self, pairing: str) -> list[Sample]:
+        if pairing not in self._base_samples:
+            stored = self.baseline.reference
+            self._base_samples[pairing] = [
+                summarise(stored["ratio"][rows], stored[pairing][rows], self.scoring.centre)
+                for rows in rows_by_group(stored["class"], len(self.baseline.scheme.labels))
+            ]
+        return self._base_samples[pairing]
+
+    def _level(self, name: str, now: Sample, base: Sample | None) -> Level:
+        """Seeded by name and not by position, so that a snapshot scores the same alone and among others."""
+        scoring = self.scoring
+        seed = hash_text([f"{scoring.seed} {name}"])[0]
+        return estimate(
+            now,
+            base if self.baseline.recipe.calibrated else None,
+            scoring.centre,
+            scoring.interval,
+            scoring.draws,
+            seed,
+        )
+
+    def measure(self, period: str, priced: Priced, jobs: int | None) -> tuple[Measurement, NDArray[np.bool_]]:
+        """The measurement, and which rows were left out as typing errors."""
+        rows, labels = priced.table.rows, self.baseline.scheme.labels
+        prices = rows["price"].to_numpy()
+        ratios = prices / priced.expected
+        wild = (
+            outlying(np.log(ratios), priced.classes) if self.baseline.recipe.calibrated else np.zeros(len(rows), bool)
+        )
+        # Without ids on both sides, items pair by their characteristics: one that stays on offer keeps them.
+        buckets, pairing = buckets_of(priced.hashes), "item_bucket"
+        if "id_bucket" in self.baseline.reference and (by_id := id_buckets(rows, buckets)) is not None:
+            buckets, pairing = by_id, "id_bucket"
+        members = rows_by_group(np.where(wild, len(labels), priced.classes), len(labels) + 1)[:-1]
+        base = self._base(pairing)
+
+        def class_level(number: int) -> Level | None:
+            if len(own := members[number]) < LEAST_ROWS:
+                return None
+            return self._level(
+                f"class {number}", summarise(ratios[own], buckets[own], self.scoring.centre), base[number]
+            )
+
+        levels = in_threads(class_level, range(len(labels)), jobs)
+        counts = [len(own) for own in members]
+        groups = []
+        if self.field == CLASS:
+            groups = [self._group_row(*group) for group in zip(labels, counts, levels, strict=True)]
+        elif self.field:
+            groups = self._groups(priced, ratios, buckets, pairing, np.flatnonzero(~wild))
+        # Summed in order of size, so that the order of rows cannot show in the last digit.
+        means = [float(np.sum(np.sort(values[~wild])) / max(sum(counts), 1)) for values in (prices, priced.expected)]
+        return Measurement(period, counts, levels, means[0], means[1], groups, _listed(priced, wild)), wild
+
+    def _groups(
+        self, priced: Priced, ratios: Floats, buckets: NDArray[np.uint16], pairing: str, kept: Rows
+    ) -> list[dict[str, Any]]:
+        stored, centre = self.baseline.reference, self.scoring.centre
+        centres = np.array([sample.centre if self.baseline.recipe.calibrated else 1 for sample in self._base(pairing)])
+        calibrated, buckets = (ratios / centres[priced.classes])[kept], buckets[kept]
+        now = self._grouping.members(priced.table.rows[self.field].iloc[kept])
+        groups = []
+        before = self._grouping.in_baseline
+        new = {identity: (label, kept[:0]) for identity, (label, _) in now.items() if identity not in before}
+        for identity, (label, then) in (before | new).items():
+            own, level = now[identity][1] if identity in now else kept[:0], None
+            if min(len(own), len(then)) >= LEAST_ROWS:
+                base = summarise(stored["ratio"][then] / centres[stored["class"][then]], stored[pairing][then], centre)
+                level = self._level(f"group {identity}", summarise(calibrated[own], buckets[own], centre), base)
+            groups.append(self._group_row(label, len(own), level))
+        return groups
+
+    def _group_row(self, label: str, count: int, level: Level | None) -> dict[str, Any]:
+        if level is None:
+            status = f"under {LEAST_ROWS} rows" + (" in the baseline" if count >= LEAST_ROWS else "")
+            return {"group": label, "index": np.nan, "lower": np.nan, "upper": np.nan, "n": count, "status": status}
+        lower, upper = bounds([level], [BASE], self.scoring.interval, self.scoring.level)
+        status = NO_INTERVAL if np.isnan(lower) else OK
+        return {
+            "group": label,
+            "index": BASE * level.value,
+            "lower": lower,
+            "upper": upper,
+            "n": count,
+            "status": status,
+        }
+
+    def measure_file(self, period: str, priced: Priced, jobs: int | None) -> Measurement:
+        """With the account of the file, which is this one snapshot."""
+        measurement, wild = self.measure(period, priced, jobs)
+        table = priced.table.leave_out(wild, OUTLIER, "price")
+        return replace(measurement, source=table.source(period), notes=table.notes, warnings=table.warnings)
+
+
+def _listed(priced: Priced, wild: NDArray[np.bool_]) -> list[dict[str, Any]]:
+    first = np.flatnonzero(wild)[:_LISTED_OUTLIERS]
+    rows, expected = priced.table.rows.iloc[first], priced.expected[first]
+    listed = rows.assign(id=rows["id"].fillna("") if "id" in rows else "")[["id", "price"]]
+    return list(listed.assign(expected=expected, ratio=listed["price"] / expected).reset_index().to_dict("records"))

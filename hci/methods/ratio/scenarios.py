@@ -1,0 +1,139 @@
+"""What-if runs: change some items or their prices in the user's own snapshots, and score them again."""
+
+import os
+from dataclasses import replace
+from datetime import timedelta
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from hci.baseline.frozen import Baseline, load
+from hci.baseline.pricing import Priced, price_rows, price_snapshot, read_for
+from hci.dataset.options import ReadOptions
+from hci.dataset.reader import locate_snapshots
+from hci.files.locating import Inputs
+from hci.files.spelling import key
+from hci.hashing import hash_text, scrambled
+from hci.markets.levels import TRAIT_SEPARATOR
+from hci.markets.market import Market
+from hci.methods.ratio.measuring import Measurement, Measurer, Scoring
+from hci.methods.ratio.scenario_file import BUILT_IN, Change, Range, Scenario, load_scenario, named_levels
+from hci.methods.ratio.scoring import labelled, series_of
+from hci.series.index_series import IndexSeries
+
+
+def scenario(
+    baseline: Baseline | str | os.PathLike[str],
+    sources: Inputs,
+    *,
+    scenario: str | Path,
+    interval: str = "bootstrap",
+    centre: str = "mean",
+    by: str | None = None,
+    level: float = 0.95,
+    draws: int = 1000,
+    seed: int = 0,
+    jobs: int | None = None,
+    **reading: Any,
+) -> IndexSeries:
+    """The index under "fashion", "slump" or a scenario file. `tables["effect"]` sets it beside the index as it is.
+
+    A single snapshot is repeated week by week. Several are taken in order, and any past its end are unchanged.
+    """
+    options, frozen = ReadOptions(**reading), load(baseline)
+    plan = load_scenario(scenario, frozen)
+    measurer = Measurer(frozen, Scoring(interval, centre, by, level, draws, seed))
+    snapshots = labelled(locate_snapshots(sources, options), options)
+    plain: list[Measurement] = []
+    changed: list[Measurement] = []
+    accounts: list[Measurement] = []
+    touched = np.zeros(len(plan.change), bool)
+    for item, label in snapshots:
+        priced = price_snapshot(frozen, read_for(frozen, item, options, measurer.fields_to_read)[0], jobs)
+        as_it_is = measurer.measure_file(label, priced, jobs)
+        accounts.append(as_it_is)
+        for period in _weeks(priced, label, plan.snapshots) if len(snapshots) == 1 else [label]:
+            altered, hits = _apply(plan, len(changed), frozen, priced, seed, jobs)
+            touched |= hits
+            changed.append(measurer.measure(period, altered, jobs)[0])
+            plain.append(replace(as_it_is, period=period))
+    series, actual = series_of(measurer, changed), series_of(measurer, plain).rows["index"]
+    effect = series.rows[["period"]].assign(
+        actual=actual, scenario=series.rows["index"], effect=100 * (series.rows["index"] / actual - 1)
+    )
+    notes = [note for account in accounts for note in account.notes]
+    if 1 < len(snapshots) < plan.snapshots:
+        notes.append(f"{len(snapshots)} snapshots were given, so the scenario stops short of its {plan.snapshots}.")
+    warnings = [*(warning for account in accounts for warning in account.warnings), *series.warnings]
+    warnings += [f"Change {number + 1} of the scenario fits no row." for number in np.flatnonzero(~touched)]
+    return replace(
+        series,
+        method="scenario",
+        name=f"Scenario: {plan.name}",
+        rows=series.rows.assign(status=("simulated; " + series.rows["status"]).str.removesuffix("; ok")),
+        settings={
+            **series.settings,
+            "scenario": scenario if scenario in BUILT_IN else os.path.abspath(scenario),
+            **options.settings(),
+        },
+        tables={"effect": effect, **series.tables},
+        sources=tuple(account.source for account in accounts if account.source),
+        notes=tuple(notes),
+        warnings=tuple(warnings),
+    )
+
+
+def _weeks(priced: Priced, label: str, count: int) -> list[str]:
+    if (day := priced.table.date) is None:
+        return [f"{label} week {week + 1}" for week in range(count)]
+    return [(day + timedelta(weeks=week)).isoformat() for week in range(count)]
+
+
+def _apply(
+    plan: Scenario, step: int, baseline: Baseline, priced: Priced, seed: int, jobs: int | None
+) -> tuple[Priced, NDArray[np.bool_]]:
+    hits = np.zeros(len(plan.change), bool)
+    for number, change in enumerate(plan.change if step < plan.snapshots else []):
+        rows = priced.table.rows.copy()
+        chosen = _share_of(_fitting(rows, baseline.market, change), change.share, priced, f"{seed} {number}")
+        hits[number] = chosen.any()
+        for name, level in change.become.items():
+            rows[name] = (
+                rows[name].astype("str").mask(chosen, named_levels(baseline.market, name, level)[0]).astype("category")
+            )
+        after = price_rows(baseline, replace(priced.table, rows=rows), jobs) if change.become else priced
+        factor = change.price[step] if isinstance(change.price, list) else change.price
+        rows["price"] = rows["price"] * np.where(chosen, factor * after.expected / priced.expected, 1)
+        priced = replace(after, table=replace(priced.table, rows=rows))
+    return priced, hits
+
+
+def _fitting(rows: pd.DataFrame, market: Market, change: Change) -> NDArray[np.bool_]:
+    fits = np.ones(len(rows), bool)
+    for name, wanted in change.where.items():
+        if isinstance(wanted, Range):
+            low, high = (
+                -np.inf if wanted.minimum is None else wanted.minimum,
+                np.inf if wanted.below is None else wanted.below,
+            )
+            fits &= rows[name].between(low, high, inclusive="left").to_numpy()
+        else:
+            keys = set(map(key, named_levels(market, name, wanted)))
+            labels = [
+                label for label in rows[name].cat.categories if keys & set(map(key, label.split(TRAIT_SEPARATOR)))
+            ]
+            fits &= rows[name].isin(labels).to_numpy()
+    return fits
+
+
+def _share_of(fits: NDArray[np.bool_], share: float, priced: Priced, salt: str) -> NDArray[np.bool_]:
+    """The same items whatever the order of rows."""
+    if share == 1:
+        return fits
+    candidates = np.flatnonzero(fits)
+    canonical = candidates[np.lexsort([priced.table.rows["price"].to_numpy()[candidates], priced.hashes[candidates]])]
+    luck = scrambled(len(canonical)) * (hash_text([salt]) | np.uint64(1))
+    return np.isin(np.arange(len(fits)), canonical[np.argsort(luck)[: round(share * len(canonical))]])

@@ -1,0 +1,165 @@
+"""The comparable-set index, after artnet: each price is compared with others of the same set."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from hci.dataset.options import ReadOptions
+from hci.errors import InputError, check_at_least, check_choice
+from hci.files.locating import Input, Inputs
+from hci.methods.regression import set_tables
+from hci.methods.regression.grouping import SIZE_BAND, default_fields, in_sets
+from hci.methods.regression.results import (
+    Findings,
+    check_shared,
+    choose_base,
+    listed,
+    premium_settings,
+    sub_indices,
+    warn_if_thin,
+)
+from hci.methods.regression.sample import Sample, read_sample
+from hci.methods.regression.selection import as_list, only, read_collection
+from hci.methods.regression.set_fit import first_overlap, scatter
+from hci.methods.regression.set_model import METHODS, SetModel, with_comparables
+from hci.methods.regression.weights import WEIGHTS
+from hci.series.index_series import IndexSeries
+
+
+def sets(
+    sources: Inputs,
+    *,
+    period: str | None = None,
+    base: str | int | None = None,
+    set_by: str | Sequence[str] | None = None,
+    size_band: float = SIZE_BAND,
+    artists: str | Sequence[str] | None = None,
+    only_sets: str | Sequence[str] | None = None,
+    by: str | None = None,
+    weights: str | None = None,
+    collection: Mapping[str, float] | Input | None = None,
+    carry: int | None = None,
+    method: str = "corrected",
+    errors: str | None = None,
+    max_scatter: float = 2.0,
+    drop_scattered: bool = False,
+    write_sets: str | Path | None = None,
+    prices_are: str | None = None,
+    premiums: Input | None = None,
+    flat_premium: float | None = None,
+    level: float = 0.95,
+    **reading: Any,
+) -> IndexSeries:
+    """Fit log price = set effect + period effect. The base is 100 for sales, and 1000 for listings.
+
+    period: a year for sales by default; each file of listings is a snapshot.
+    set_by: the fields that a set shares. Titles are normalised, and areas fall into bands `size_band` times as wide.
+    artists, only_sets: keep only these. by: add a sub-index for each value of this field, of "set" or of "class".
+    weights: "equal" (the default), "cap", or "artist", which `collection` makes unequal: artist to weight.
+    carry: average the artists' own indices, keeping each one's last value for up to this many periods.
+    errors: "classical", "robust" (the default with weights) or "clustered" by set (the default for listings).
+    max_scatter: flag a set whose prices typically stray by more than this factor; `drop_scattered` leaves it out.
+    write_sets: a CSV file for every row with its set, to correct and pass back as `sources`.
+    """
+    weights = weights or ("equal" if collection is None else "artist")
+    check_shared(period, errors, level)
+    _check(weights, collection is not None, carry, method, errors)
+    check_at_least("--size-band", size_band, 1.05)
+    check_at_least("--max-scatter", max_scatter, 1)
+    options, artists, only_sets = ReadOptions(**reading), as_list(artists), as_list(only_sets)
+    holdings = None if collection is None else read_collection(collection)
+    premium_options = {"prices_are": prices_are, "premiums": premiums, "flat_premium": flat_premium}
+
+    sample = read_sample(sources, options, period, premium_options)
+    sample = only(only(sample, "artist", artists, "--artist"), "artist", list(holdings or ()), "--collection")
+    fields = as_list(set_by) or default_fields(sample)
+    sample = only(in_sets(sample, fields, size_band), "set", only_sets, "--set")
+    if write_sets is not None:  # before the fit, since a fit that fails is a reason to correct the sets
+        set_tables.write_lots(every_lot := sample, None, write_sets)
+    sample.require_periods()
+
+    findings = Findings([f"A set shares {', '.join(fields)}."])
+    chosen_errors = errors or _default_errors(sample, weights, carry)
+    sample = with_comparables(sample, weights == "artist" or carry is not None)
+    model = SetModel(sample, weights, chosen_errors, method == "paper", holdings, carry)
+    model = _checked_for_scatter(model, max_scatter, drop_scattered, findings)
+    if write_sets is not None:
+        set_tables.write_lots(every_lot, findings.tables["sets"], write_sets)
+        also = ", with --period day" if sample.listings else ""
+        findings.notes.append(f"Correct the sets in {write_sets}, and give that file in place of the data{also}.")
+    sample, effects = model.sample, model.effects()
+    _warn_of_mixed_artists(sample, fields, findings)
+
+    from_the_start = sample.listings or only_sets or carry is not None
+    position = choose_base(
+        sample, effects, base, None if from_the_start else first_overlap(model.sets, sample.periods), findings
+    )
+    rows = effects.rows(sample.labels, position, level, sample.scale)
+    warn_if_thin(rows, model.independent_prices(), chosen_errors, findings)
+    settings = {
+        "period": sample.period,
+        "base": None if base is None else str(base),
+        "set_by": fields,
+        "size_band": size_band,
+        "artists": artists,
+        "only_sets": only_sets,
+        "by": by,
+        "weights": weights,
+        "collection": holdings,
+        "carry": carry,
+        "method": method,
+        "errors": chosen_errors,
+        "max_scatter": max_scatter if drop_scattered else None,
+        "drop_scattered": drop_scattered,
+        "level": level,
+        **premium_settings(premium_options),
+        **options.settings(),
+    }
+    groups = sub_indices(sample, by, model.effects_among, position, level, chosen_errors, findings)
+    return findings.series("sets", sample, rows, settings, groups)
+
+
+def _check(weights: str, has_collection: bool, carry: int | None, method: str, errors: str | None) -> None:
+    check_choice("--weights", weights, WEIGHTS)
+    check_choice("--method", method, METHODS)
+    if has_collection and weights != "artist":
+        raise InputError(
+            f"--collection gives the artists' weights, so it cannot go with --weights {weights}. Drop one."
+        )
+    if carry is not None:
+        check_at_least("--carry", carry, 0)
+        if weights != "equal" or errors not in (None, "classical"):
+            raise InputError("--carry has its own weights and errors. Drop --weights, --collection and --errors.")
+
+
+def _default_errors(sample: Sample, weights: str, carry: int | None) -> str:
+    if sample.listings and carry is None:  # an item that stays on offer brings the same error to every snapshot
+        return "clustered"
+    return "classical" if weights == "equal" else "robust"
+
+
+def _checked_for_scatter(model: SetModel, limit: float, drop: bool, findings: Findings) -> SetModel:
+    table = findings.tables["sets"] = set_tables.summary(model.sample, scatter(model.whole), limit)
+    flagged = table[table["flag"] == set_tables.SCATTERED]
+    if flagged.empty:
+        return model
+    if drop:
+        rest = model.sample.leave_out(model.sample.rows["set"].isin(flagged["set"]).to_numpy(), "in a scattered set")
+        return replace(model, sample=rest)
+    findings.warnings.append(
+        f"in {len(flagged):,} of {len(table):,} sets, with {flagged['n'].sum() / table['n'].sum():.0%} of the prices, "
+        f"a price typically strays by more than {limit:g} times, so the items may not be comparable. "
+        "See --show sets; correct them with --write-sets, or use --drop-scattered."
+    )
+    return model
+
+
+def _warn_of_mixed_artists(sample: Sample, fields: list[str], findings: Findings) -> None:
+    if "artist" in fields or "artist" not in sample.rows:
+        return
+    artists = sample.rows.groupby("set", observed=True)["artist"].nunique()
+    if mixed := artists.index[artists > 1].tolist():
+        findings.warnings.append(
+            f"some sets mix artists: {listed(mixed)}. To part them, use --set-by artist,{','.join(fields)}."
+        )

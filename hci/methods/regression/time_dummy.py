@@ -1,0 +1,167 @@
+"""The hedonic time-dummy index: log price on the market's characteristics and the periods."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from hci.dataset.options import ReadOptions
+from hci.errors import InputError
+from hci.files.locating import Input, Inputs
+from hci.methods.regression.characteristics import Terms, terms_of
+from hci.methods.regression.effects import Effects
+from hci.methods.regression.identification import KNOWN, by_rank
+from hci.methods.regression.least_squares import Codes, Floats, Mask, indicators, least_squares
+from hci.methods.regression.results import (
+    Findings,
+    check_shared,
+    choose_base,
+    premium_settings,
+    sub_indices,
+    warn_if_thin,
+)
+from hci.methods.regression.sample import Sample, read_sample
+from hci.methods.regression.selection import as_list, only
+from hci.methods.regression.set_fit import renumbered
+from hci.series.index_series import IndexSeries
+
+MAX_TERMS = 4_000
+_ABSORB_FROM = 50
+
+
+def time_dummy(
+    sources: Inputs,
+    *,
+    period: str | None = None,
+    base: str | int | None = None,
+    artists: str | Sequence[str] | None = None,
+    by: str | None = None,
+    errors: str | None = None,
+    prices_are: str | None = None,
+    premiums: Input | None = None,
+    flat_premium: float | None = None,
+    level: float = 0.95,
+    **reading: Any,
+) -> IndexSeries:
+    """Regress log price on the periods and on every feature of the market that all the files have.
+
+    errors: "classical", "robust" or "clustered" by id. The default is clustered where ids recur, and else robust.
+    The other options are those of `hci.sets`. `tables["coefficients"]` holds the characteristics' prices.
+    """
+    check_shared(period, errors, level)
+    options, artists = ReadOptions(**reading), as_list(artists)
+    premium_options = {"prices_are": prices_are, "premiums": premiums, "flat_premium": flat_premium}
+    sample = only(read_sample(sources, options, period, premium_options), "artist", artists, "--artist")
+    sample.require_periods()
+    if sample.has("artist"):
+        sample = sample.leave_out(sample.codes("artist") < 0, "by an unknown artist")
+    if errors == "clustered":
+        sample.require("id", "--errors clustered")
+    items = _items(sample)
+    chosen_errors = errors or ("clustered" if items.max() + 1 < len(items) else "robust")
+
+    findings = Findings()
+    model = _Model(sample, _usable_fields(sample, findings), items, chosen_errors)
+    effects, findings.tables["coefficients"] = model.fit(np.arange(len(items)))
+    position = choose_base(sample, effects, base, None, findings)
+    rows = effects.rows(sample.labels, position, level, sample.scale)
+    warn_if_thin(rows, effects.counts, chosen_errors, findings)
+    settings = {
+        "period": sample.period,
+        "base": None if base is None else str(base),
+        "artists": artists,
+        "by": by,
+        "errors": chosen_errors,
+        "level": level,
+        **premium_settings(premium_options),
+        **options.settings(),
+    }
+    groups = sub_indices(sample, by, lambda own: model.fit(own)[0], position, level, chosen_errors, findings)
+    return findings.series("time_dummy", sample, rows, settings, groups)
+
+
+def _items(sample: Sample) -> Codes:
+    """A number for each id, and one of its own for each row that has none."""
+    ids = sample.codes("id") if "id" in sample.rows else np.full(len(sample.rows), -1)
+    return renumbered(np.where(ids < 0, ids.max() + 1 + np.arange(len(ids)), ids))
+
+
+def _usable_fields(sample: Sample, findings: Findings) -> list[str]:
+    fields = []
+    for field in sample.market.features:
+        if field not in sample.rows or sample.rows[field].nunique(dropna=False) == 1:
+            continue
+        if not sample.has(field):
+            findings.warnings.append(f"{field} is left out of the model, because not every file has it.")
+        elif sample.rows[field].groupby(sample.periods).nunique(dropna=False).max() == 1:
+            findings.warnings.append(
+                f"{field} is left out of the model, because the periods fully explain it. Its effect is in the index."
+            )
+        else:
+            fields.append(field)
+    if fields:
+        findings.notes.append(f"The model allows for {', '.join(fields)}.")
+    else:
+        findings.warnings.append(
+            "no characteristic could be allowed for, so this is only the geometric mean price, which moves with the "
+            "mix. Describe the items in a market file; `hci market draft FILE` starts one."
+        )
+    return fields
+
+
+@dataclass(frozen=True, eq=False)
+class _Model:
+    sample: Sample
+    fields: list[str]
+    items: Codes
+    errors: str
+
+    def fit(self, positions: Codes) -> tuple[Effects, pd.DataFrame]:
+        rows, periods = self.sample.rows.iloc[positions], self.sample.periods[positions]
+        count, absorbed = len(self.sample.labels), self._widest_category(rows)
+        terms = [terms_of(self.sample.market, field, rows[field]) for field in self.fields if field != absorbed]
+        self._check_width(terms)
+        x = sparse.hstack([indicators(periods, count), *(own.columns for own in terms)], format="csr")
+        groups = (
+            np.zeros(len(rows), np.int32)
+            if absorbed is None
+            else pd.factorize(rows[absorbed], use_na_sentinel=False)[0]
+        )
+        identify = partial(by_rank, sizes=x.power(2).sum(axis=0), periods=count)
+        fit = least_squares(x, np.log(rows["price"].to_numpy()), identify, groups=groups)
+        covariance, freedom = fit.covariance(self.errors, renumbered(self.items[positions]))
+        effects = Effects(
+            fit.coefficients[:count],
+            covariance[:count, :count],
+            freedom,
+            fit.links[:count],
+            np.bincount(periods, minlength=count),
+        )
+        known = fit.links[count:] == KNOWN
+        return effects, _coefficients(terms, fit.coefficients[count:], covariance.diagonal()[count:], known)
+
+    def _widest_category(self, rows: pd.DataFrame) -> str | None:
+        """A field with many levels, such as the artist, is absorbed and needs no columns."""
+        kinds = self.sample.market.fields
+        levels = {field: rows[field].nunique() for field in self.fields if kinds[field].kind == "category"}
+        return max((field for field in levels if levels[field] >= _ABSORB_FROM), key=levels.__getitem__, default=None)
+
+    def _check_width(self, terms: list[Terms]) -> None:
+        if (width := sum(len(own.names) for own in terms)) > MAX_TERMS:
+            widest = max(terms, key=lambda own: len(own.names)).field
+            raise InputError(
+                f"{self.sample.name}: the characteristics have {width:,} levels, and the limit is {MAX_TERMS:,}. "
+                f"Merge rare values of {widest}, or pass --without {widest}."
+            )
+
+
+def _coefficients(terms: list[Terms], values: Floats, variances: Floats, known: Mask) -> pd.DataFrame:
+    """Empty where a term cannot be told apart from others."""
+    names = pd.DataFrame([(own.field, name) for own in terms for name in own.names], columns=["field", "term"])
+    return names.assign(
+        coefficient=np.where(known, values, np.nan), se=np.where(known, np.sqrt(np.maximum(variances, 0)), np.nan)
+    )

@@ -1,0 +1,43 @@
+"""Where the modules that held public functions and classes in earlier releases now are, so that old imports work."""
+
+import sys
+from importlib import import_module
+from importlib.abc import Loader, MetaPathFinder
+from importlib.machinery import ModuleSpec
+from types import ModuleType
+from typing import Any
+
+_METHODS = (
+    *("ratio", "ratio.scoring", "ratio.scenarios"),
+    *("regression", "regression.sets", "regression.repeat_sales", "regression.time_dummy", "regression.sector"),
+    *("artists", "artists.prices", "artists.index", "artists.hammer_index", "artists.hammer_scores"),
+)
+MODULES = {
+    "hci.intake": "hci.dataset",
+    "hci.intake.spelling": "hci.files.spelling",
+    "hci.intake.table": "hci.markets.table",
+    "hci.intake.options": "hci.dataset.options",
+    "hci.intake.reader": "hci.dataset.reader",
+    "hci.intake.drafting": "hci.dataset.drafting",
+    "hci.series.ledger": "hci.ledger",
+    "hci.series.ledger.book": "hci.ledger.book",
+    "hci.series.ledger.receipt": "hci.ledger.receipt",
+    "hci.series.loading": "hci.ledger.lookup",
+    "hci.series.forecasting": "hci.forecasting.forecast",
+    "hci.series.diagnostics": "hci.diagnostics.measures",
+    **{f"hci.{name}": f"hci.methods.{name}" for name in _METHODS},
+}
+
+
+class _Forwarder(MetaPathFinder, Loader):
+    def find_spec(self, name: str, *_: Any, **__: Any) -> ModuleSpec | None:
+        return ModuleSpec(name, self, is_package=True) if name in MODULES else None
+
+    def exec_module(self, module: ModuleType) -> None:
+        names = vars(import_module(MODULES[module.__name__]))
+        vars(module).update({name: value for name, value in names.items() if not name.startswith("__")})
+
+
+def install() -> None:
+    # First, or a folder that holds nothing but an old __pycache__ would pass for the package.
+    sys.meta_path.insert(0, _Forwarder())

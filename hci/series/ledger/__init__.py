@@ -1,6 +1,0 @@
-"""The ledger: every value ever published, in one SQLite file that is only appended to."""
-
-from hci.series.ledger.book import Ledger
-from hci.series.ledger.receipt import Receipt
-
-__all__ = ["Ledger", "Receipt"]
