@@ -1,24 +1,22 @@
 """From each snapshot's class levels to the series: weights, thin classes, contributions, price against mix."""
 
-import base64
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from hci import periods
 from hci.baseline.coded import Floats
 from hci.baseline.frozen import Baseline
+from hci.findings import Finding
+from hci.methods.ratio.carrying import CARRY, Measured, advance, carried_covariance, state_before, states_of
 from hci.methods.ratio.intervals import bounds
-from hci.methods.ratio.levels import SKETCH
-from hci.methods.ratio.measuring import BASE, LEAST_ROWS, NO_INTERVAL, Measurement, Scoring
-from hci.series.index_series import COLUMNS, OK, IndexSeries
+from hci.methods.ratio.measuring import BASE, LEAST_ROWS, Measurement, Scoring
+from hci.series import marks
+from hci.series.index_series import COLUMNS, IndexSeries
 
-JUMP = 1.5
-CARRY = "_carry"
-UNREAD = "not scored"
+UNREAD = marks.NOT_SCORED.status
 _TABLES = {
     "classes": ["period", "class", "n", "level", "se", "weight", "contribution", "imputed"],
     "mix": ["period", "mean_price", "change", "price", "mix"],
@@ -28,137 +26,78 @@ _TABLES = {
 
 
 @dataclass(frozen=True, eq=False)
-class State:
-    """What one period hands to the next. The ledger stores it, so that weeks can be published one at a time."""
-
-    levels: Floats
-    variances: Floats
-    """Of the log levels."""
-    sketch: Floats
-
-    def text(self) -> str:
-        return base64.b64encode(
-            np.concatenate([self.sketch, self.levels, self.variances]).astype("<f8").tobytes()
-        ).decode()
-
-    @classmethod
-    def from_text(cls, text: str) -> "State":
-        numbers = np.frombuffer(base64.b64decode(text), "<f8")
-        levels, variances = np.split(numbers[SKETCH:], 2)
-        return cls(levels, variances, numbers[:SKETCH])
-
-
-@dataclass(frozen=True, eq=False)
 class Assembled:
     rows: pd.DataFrame
     tables: dict[str, pd.DataFrame]
-    warnings: list[str]
+    findings: list[Finding]
+    covariance: pd.DataFrame
+
+    @property
+    def warnings(self) -> list[str]:
+        return [str(finding) for finding in self.findings if finding.message]
 
 
 def assemble(
     baseline: Baseline, measurements: Sequence[Measurement], scoring: Scoring, history: IndexSeries | None
 ) -> Assembled:
-    classes = len(baseline.scheme.labels)
-    states = {}
-    if history is not None and (history.baseline or {}).get("id") == baseline.id and CARRY in history.tables:
-        states = {period: State.from_text(text) for period, text in history.tables[CARRY][_TABLES[CARRY]].to_numpy()}
-    rows, warnings = [], []
-    tables: dict[str, list[Any]] = {name: [] for name in _TABLES}
+    scheme, weights = baseline.scheme, np.array(baseline.scheme.weights)
+    states, rows, findings = states_of(history, baseline.id), [], []
+    details: dict[str, list[Any]] = {name: [] for name in _TABLES}
     for measurement in measurements:
         period = measurement.period
-        previous = _state_before(period, states) or State(np.ones(classes), np.zeros(classes), np.zeros(SKETCH))
         row: dict[str, Any] = {"period": period, "n": sum(measurement.counts)}
-        tables["outliers"] += [{"period": period, **outlier} for outlier in measurement.outliers]
-        if not any(measurement.levels):
-            empty = f"no class has {LEAST_ROWS} rows" if row["n"] else "no rows"
-            rows.append(row | {"status": f"{UNREAD}: {measurement.failure}" if measurement.failure else empty})
-            continue
-        states[period], values = _advance(baseline, measurement, previous, scoring)
-        remarks = _remarks(baseline, measurement, values["lower"])
-        move = values["index"] / (BASE * float(np.sum(previous.levels * baseline.scheme.weights)))
-        if not 1 / JUMP <= move <= JUMP:
-            remarks.append("check the unit and currency")
-            warnings.append(
-                f"{period}: the index is {move:.3g} times the one before. "
-                "Check that the unit of price and the currency are the baseline's."
-            )
-        rows.append(row | values | {"status": "; ".join(remarks) or OK})
-        tables["classes"] += _class_rows(baseline, measurement, states[period], previous)
-        tables["mix"].append(_mix_row(baseline, measurement))
-        tables[CARRY].append((period, states[period].text()))
+        details["outliers"] += [{"period": period, **outlier} for outlier in measurement.outliers]
+        if any(measurement.levels):
+            measured = _measured(weights, measurement, scoring)
+            step = advance(period, weights, measured, state_before(period, states, len(weights)), scoring.level)
+            states[period] = step.state
+            row |= step.values
+            own = [*_caveats(baseline, measured), *step.findings]
+            classes = step.classes | {"class": scheme.labels, "n": measurement.counts, "weight": scheme.weights}
+            columns = (classes[name] for name in _TABLES["classes"][1:-1])
+            details["classes"] += [(period, *cells) for cells in zip(*columns, (~measured.seen).tolist(), strict=True)]
+            details["mix"].append(_mix_row(baseline, measurement))
+            details[CARRY].append((period, step.state.text()))
+        else:
+            own = [_no_value(measurement)]
+        findings += [finding.at(period) for finding in own]
+        rows.append(row | {"status": marks.status_of(own)})
     frame = pd.DataFrame(rows, columns=[*COLUMNS, "change_se"]).astype(
         dict.fromkeys(["index", "lower", "upper", "change_se"], float)
     )
-    return Assembled(
-        frame, {name: pd.DataFrame(tables[name], columns=columns) for name, columns in _TABLES.items()}, warnings
-    )
+    tables = {name: pd.DataFrame(details[name], columns=columns) for name, columns in _TABLES.items()}
+    return Assembled(frame, tables, findings, carried_covariance(frame, tables, scoring.level))
 
 
-def _state_before(period: str, states: dict[str, State]) -> State | None:
-    names = list(states)
-    if (own := periods.span(period)) and all(spans := [periods.span(name) for name in names]):
-        earlier = [name for span, name in sorted(zip(spans, names, strict=True)) if span and span < own]
-    else:
-        earlier = names[: names.index(period)] if period in states else names
-    return states[earlier[-1]] if earlier else None
-
-
-def _advance(
-    baseline: Baseline, measurement: Measurement, previous: State, scoring: Scoring
-) -> tuple[State, dict[str, float]]:
-    """A class with too few rows moves as the others did, and grows less sure by as much as they moved apart."""
-    weights = np.array(baseline.scheme.weights)
+def _measured(weights: Floats, measurement: Measurement, scoring: Scoring) -> Measured:
     seen = np.array([level is not None for level in measurement.levels])
-    measured = [level for level in measurement.levels if level is not None]
-    values, variances = np.array([(level.value, level.variance) for level in measured]).T
-    before = np.sum(weights[seen] * previous.levels[seen])
-    all_levels = previous.levels * np.sum(weights[seen] * values) / before
-    all_variances = previous.variances.copy()
-    if len(measured) > 1:
-        moves = np.log(values / previous.levels[seen])
-        all_variances += max(0.0, moves.var(ddof=1) - np.mean(variances + previous.variances[seen])) * (
-            1 + 1 / len(moves)
+    levels = [level for level in measurement.levels if level is not None]
+    values, variances = np.array([(level.value, level.variance) for level in levels]).T
+    shares = weights[seen] * values / np.sum(weights[seen] * values)
+    sketch = np.sum([share * level.sketch for share, level in zip(shares, levels, strict=True)], axis=0)
+    lower, upper = bounds(levels, list(BASE * weights[seen]), scoring.interval, scoring.level)
+    return Measured(seen, values, variances, sketch, lower, upper)
+
+
+def _no_value(measurement: Measurement) -> Finding:
+    if measurement.failure:
+        cause = measurement.failure.replace(marks.SEPARATOR, ", ")
+        return replace(marks.NOT_SCORED, status=f"{marks.NOT_SCORED.status}: {cause}")
+    if sum(measurement.counts):
+        return replace(marks.NO_ROWS, status=f"no class has {LEAST_ROWS} rows")
+    return marks.NO_ROWS
+
+
+def _caveats(baseline: Baseline, measured: Measured) -> list[Finding]:
+    scheme, thin, found = baseline.scheme, np.flatnonzero(~measured.seen), []
+    if len(thin):
+        names, share = [scheme.labels[number] for number in thin], sum(scheme.weights[number] for number in thin)
+        status = (
+            f"{marks.IMPUTED.status}: {', '.join(names)} ({share:.0%} of the weight) "
+            f"had under {LEAST_ROWS} rows and moved with the rest"
         )
-    all_levels[seen], all_variances[seen] = values, variances
-    index = float(np.sum(weights * all_levels))
-    effective = weights[seen] * (np.sum(weights * previous.levels) / before if not seen.all() else 1)
-    unmeasured = float(np.sum(((BASE * weights * all_levels) ** 2 * all_variances)[~seen]))
-    lower, upper = bounds(measured, list(BASE * effective), scoring.interval, scoring.level, unmeasured)
-    sketch = np.sum(
-        [weight * level.value / index * level.sketch for weight, level in zip(effective, measured, strict=True)], axis=0
-    )
-    change_se = float(np.sqrt(np.sum((sketch - previous.sketch) ** 2) + unmeasured / (BASE * index) ** 2))
-    results = {
-        "index": BASE * index,
-        "lower": lower,
-        "upper": upper,
-        "change_se": np.nan if np.isnan(lower) else change_se,
-    }
-    return State(all_levels, all_variances, sketch), results
-
-
-def _remarks(baseline: Baseline, measurement: Measurement, lower: float) -> list[str]:
-    scheme = baseline.scheme
-    thin = [number for number, level in enumerate(measurement.levels) if level is None]
-    names, share = ", ".join(scheme.labels[number] for number in thin), sum(scheme.weights[number] for number in thin)
-    imputed = [f"imputed: {names} ({share:.0%} of the weight) had under {LEAST_ROWS} rows and moved with the rest"]
-    return imputed * bool(thin) + [NO_INTERVAL] * bool(np.isnan(lower))
-
-
-def _class_rows(baseline: Baseline, measurement: Measurement, state: State, previous: State) -> list[tuple]:
-    scheme, levels = baseline.scheme, BASE * state.levels
-    contributions = np.array(scheme.weights) * (levels - BASE * previous.levels)
-    imputed = [level is None for level in measurement.levels]
-    columns = (
-        scheme.labels,
-        measurement.counts,
-        levels,
-        levels * np.sqrt(state.variances),
-        scheme.weights,
-        contributions,
-        imputed,
-    )
-    return [(measurement.period, *row) for row in zip(*columns, strict=True)]
+        found.append(replace(marks.IMPUTED, status=status, figures={"classes": names, "weight": share}))
+    return found + [marks.ALL_ALIKE] * bool(np.isnan(measured.lower))
 
 
 def _mix_row(baseline: Baseline, measurement: Measurement) -> tuple:
