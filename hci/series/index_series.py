@@ -9,7 +9,7 @@ import pandas as pd
 
 from hci.findings import Finding, distinct, from_sentences, sentences
 from hci.markets.table import Source
-from hci.series.marks import OK, read_status, status_of
+from hci.series.marks import OK, read_status, shown, status_of
 
 COLUMNS = ["period", "index", "lower", "upper", "n", "status"]
 WHOLE = "all"
@@ -59,9 +59,9 @@ class IndexSeries:
             statuses = []
             for group, period, status in zip(groups, table["period"].tolist(), table["status"].tolist(), strict=True):
                 own = by_row.get((group, period), [])
-                shown = {finding.shown_status for finding in own}
+                said = {words for finding in own for words in (shown(finding), finding.shown_status)}
                 read = read_status(status) if isinstance(status, str) and status != OK else []
-                stated.extend(new := [f.at(period, group) for f in read if f.shown_status not in shown])
+                stated.extend(new := [f.at(period, group) for f in read if shown(f) not in said])
                 statuses.append(status_of([*new, *own]) if own or new else OK)
             return table.assign(status=pd.array(statuses, dtype="str"))
 

@@ -7,7 +7,7 @@ from hci.findings import Finding, Severity
 
 OK = "ok"
 SEPARATOR = "; "
-_REVIEW = "review: "
+_REVIEW, _WARNING = "review: ", "warning: "
 _KNOWN: list[Finding] = []
 
 
@@ -20,6 +20,7 @@ def _mark(code: str, status: str, severity: Severity = "note") -> Finding:
 # Any series
 NO_VALUE = _mark("no-value", "no value")
 PARTIAL = _mark("partial", "partial period")
+GAP = _mark("gap", "partial period: rests on")
 REVISED = _mark("revised", "revised")
 NEW_DEFINITION = _mark("new-definition", "new definition")
 SIMULATED = _mark("simulated", "simulated")
@@ -45,6 +46,18 @@ THIN = _mark("thin", "thin")
 DOMINATED = _mark("dominated", "one artist is over half the sum")
 
 
+def shown(finding: Finding) -> str:
+    """A finding's words in a status. They give its severity too, so that a CSV file keeps it.
+
+    >>> shown(CHANGED_UNIT), shown(Finding("few-prices", "warning"))
+    ('check the unit and currency', 'warning: few-prices')
+    """
+    words = finding.shown_status.replace(SEPARATOR, ", ")
+    if finding.severity == "warning" and _known(words).severity != "warning":
+        return _WARNING + (words or finding.code)
+    return words
+
+
 def status_of(findings: Iterable[Finding]) -> str:
     """Reviews come first.
 
@@ -52,7 +65,7 @@ def status_of(findings: Iterable[Finding]) -> str:
     ('review: stale file; revised', 'ok')
     """
     ordered = sorted(findings, key=lambda finding: finding.severity != "review")
-    return SEPARATOR.join(dict.fromkeys(filter(None, (finding.shown_status for finding in ordered)))) or OK
+    return SEPARATOR.join(dict.fromkeys(filter(None, map(shown, ordered)))) or OK
 
 
 def read_status(status: str) -> list[Finding]:
@@ -63,10 +76,13 @@ def read_status(status: str) -> list[Finding]:
     """
     findings = []
     for part in (part for part in status.split(SEPARATOR) if part not in (OK, "")):
-        words = part.removeprefix(_REVIEW)
-        starts = (
-            mark for mark in _KNOWN if f"{words} ".replace(":", " ").startswith(f"{mark.status} ".replace(":", " "))
-        )
-        mark = max(starts, key=lambda mark: len(mark.status), default=Finding("stated"))
-        findings.append(replace(mark, status=words, severity=mark.severity if words == part else "review"))
+        words = part.removeprefix(_REVIEW).removeprefix(_WARNING)
+        mark = _known(words)
+        severity = "review" if part.startswith(_REVIEW) else "warning" if words != part else mark.severity
+        findings.append(replace(mark, status=words, severity=severity))
     return findings
+
+
+def _known(words: str) -> Finding:
+    starts = (mark for mark in _KNOWN if f"{words} ".replace(":", " ").startswith(f"{mark.status} ".replace(":", " ")))
+    return max(starts, key=lambda mark: len(mark.status), default=Finding("stated"))
