@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -63,7 +64,7 @@ def side_by_side(parts: Sequence[Part], between: Callable[[int, int], Floats | N
     if all(part.uncertainty is None for part in parts):
         return Part(rows, None)
     edges = np.cumsum([0, *(len(part.valued) for part in parts)])
-    blocks = [slice(start, end) for start, end in zip(edges, edges[1:], strict=False)]
+    blocks = [slice(start, end) for start, end in pairwise(edges)]
     covariance, widening = np.zeros((len(rows), len(rows))), np.ones(len(rows))
     for i, part in enumerate(parts):
         covariance[blocks[i], blocks[i]] = np.nan if part.uncertainty is None else part.uncertainty.covariance
@@ -99,7 +100,12 @@ def spread(
 def origin(series: IndexSeries) -> dict[str, Any]:
     """What defines a series, as plain JSON."""
     baseline = (series.baseline or {}).get("id")
-    return {"method": series.method, "settings": dict(series.settings), "baseline": baseline, "level": series.level}
+    return {
+        "method": series.method,
+        "settings": dict(series.settings),
+        "baseline": baseline,
+        "definition": dict(series.definition),
+    }
 
 
 def derived(
@@ -118,10 +124,11 @@ def derived(
         origins[0].level,
         " + ".join(filter(None, (member.name for member in origins))),
         groups,
-        {**settings, "origins": [origin(member) for member in origins]},
+        settings,
         findings=(*findings, *[ASSUMED] * any(uncertainty.assumed for uncertainty in known.values())),
         covariance=covariances.pop(HEADLINE, None),
         group_covariances=covariances,
+        definition={"of": [origin(member) for member in origins]},
     )
 
 

@@ -47,6 +47,8 @@ class IndexSeries:
     """Of the logarithms of the values, with the periods that have one as its index and its columns."""
     group_covariances: Mapping[str, pd.DataFrame] = field(default_factory=dict)
     """The same for each sub-index."""
+    definition: Mapping[str, Any] = field(default_factory=dict)
+    """Plain JSON: facts that define it and are no settings, such as its currency, or the series that it is made of."""
 
     def __post_init__(self) -> None:
         findings = distinct([*self.findings, *from_sentences(self.notes, self.warnings)])

@@ -102,7 +102,7 @@ def _description(at: str, factor: float, correlation: float, joined: Part) -> Fi
         message += " Their bounds include the error of that factor, " + (
             f"with a correlation of {correlation:g} between the two definitions at the join."
             if correlation
-            else "and take the two definitions as independent. If both rest on the same prices there, they are too wide."
+            else "with the definitions taken as independent. If they share prices at the join, the bounds are too wide."
         )
     return note("linked", message, figures={"at": at, "factor": factor, "correlation": correlation})
 

@@ -23,6 +23,8 @@ PARTIAL = _mark("partial", "partial period")
 GAP = _mark("gap", "partial period: rests on")
 REVISED = _mark("revised", "revised")
 NEW_DEFINITION = _mark("new-definition", "new definition")
+SEAM = _mark("seam", "seam", "warning")
+SPLICED = _mark("spliced", "spliced")
 SIMULATED = _mark("simulated", "simulated")
 
 # The ratio to a baseline
