@@ -14,6 +14,7 @@ from hci.files.locating import Input
 from hci.files.numbers import parse_numbers
 from hci.files.sheets import open_sheet
 from hci.files.spelling import key
+from hci.findings import Finding
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +23,8 @@ class SideFile:
     cells: pd.DataFrame
     """Text, indexed by line number."""
     decimal: str | None
+    findings: tuple[Finding, ...] = ()
+    """What reading it brought up, such as a guessed encoding."""
 
     @property
     def headers(self) -> list[str]:
@@ -67,7 +70,7 @@ def read_side_file(source: Input, what: str, known: Sequence[str]) -> SideFile:
     """`what` names a DataFrame in messages."""
     name = f"{what} table" if isinstance(source, pd.DataFrame) else os.path.basename(source)
     sheet = open_sheet(source, known=known)
-    return SideFile(name, sheet.frame(), sheet.decimal)
+    return SideFile(name, sheet.frame(), sheet.decimal, sheet.findings)
 
 
 @contextmanager
