@@ -71,9 +71,14 @@ class Bench:
 
 def reading(bench: Bench) -> Iterator[Figure]:
     path = bench.weeks[0]
+    with path.open() as lines, (odd := bench.folder / "subtotals.csv").open("w") as copy:
+        copy.writelines(line if number % 1_000 else f"{line}Subtotal,1\n\n" for number, line in enumerate(lines, 1))
     hci.read(path)
-    ours, theirs = seconds_in_turn([lambda: hci.read(path), lambda: pd.read_csv(path)], 21)
-    yield "read and clean; pandas.read_csv, s", ours, theirs
+    ours, with_odd, theirs = seconds_in_turn(
+        [lambda: hci.read(path), lambda: hci.read(odd), lambda: pd.read_csv(path)], 5
+    )
+    yield "read and clean; pandas.read_csv, which only reads, s", ours, theirs
+    yield "read and clean with a subtotal every 1,000 rows; without, s", with_odd, ours
     yield (
         "hci --help; import pandas, s",
         run_hci("--help", repeats=5).seconds,

@@ -16,7 +16,6 @@ from numpy.typing import NDArray
 from hci.files.spelling import is_empty, tidy
 from hci.findings import Finding, Remarks
 from hci.parallel import in_threads, once
-from hci.text_buffers import bytes_and_bounds
 
 _SAMPLE_CELLS = 300
 
@@ -39,27 +38,6 @@ def cell_text(cell: Any) -> str:
 
 def text_array(cells: Sequence[Any]) -> pa.Array:
     return pa.array([cell_text(cell).encode(errors="replace") for cell in cells], pa.binary()).cast(pa.string())
-
-
-def _first_bytes(texts: pa.Array) -> NDArray[np.uint8]:
-    """Far quicker to search than the texts. An empty text gives a neighbour's byte."""
-    data, bounds = bytes_and_bounds(texts)
-    return data.take(bounds[:-1], mode="clip") if len(data) else data
-
-
-def _has_only_plain_signs(texts: pa.Array) -> bool:
-    """A quick look at all the bytes behind an array: ASCII with no space, and no ' or = at a text's start."""
-    data, _ = bytes_and_bounds(texts)
-    if data.min(initial=255) <= ord(" ") or data.max(initial=0) > ord("~"):
-        return False
-    first = _first_bytes(texts)
-    return ord("'") not in first and ord("=") not in first
-
-
-def _may_start(texts: pa.Array, letter: str) -> bool:
-    """Whether any text may start with this letter, in either case."""
-    first = _first_bytes(texts)
-    return bool((first | 32 == ord(letter)).any() or first.max(initial=0) > 127)
 
 
 class Column:
@@ -163,17 +141,11 @@ class Column:
         return pa.chunked_array([text_array(self.values).take(self.codes)])
 
     def _is_tidy(self) -> bool:
-        return self.is_text and (
-            all(map(_has_only_plain_signs, self.array.chunks))
-            or not pc.any(pc.match_substring_regex(self.array, r"^['= ]| $|[^ -~]")).as_py()
-        )
+        return self.is_text and not pc.any(pc.match_substring_regex(self.array, r"^['= ]| $|[^ -~]")).as_py()
 
     def matches(self, pattern: str) -> NDArray[np.bool_]:
         """The rows whose whole cell fits a regular expression, in any letter case."""
         if self.is_text:
-            fixed_start = re.fullmatch(r"[a-z][a-z][^|]*", pattern)
-            if fixed_start and not any(_may_start(c, pattern[0]) for c in self.text.chunks):
-                return np.zeros(len(self), bool)
             search = partial(pc.match_substring_regex, pattern=f"^(?s:{pattern})$", ignore_case=True)
             try:
                 return np.asarray(pa.chunked_array(in_threads(search, self.text.chunks, None), pa.bool_()), dtype=bool)

@@ -14,8 +14,6 @@ from hci.files.spelling import tidy
 
 HEADER_SEARCH_ROWS = 100
 TOTAL = re.compile(r"(grand\s*|sub[\s-]*)?totals?\s*:?|average|sum|summe|razem", re.IGNORECASE)
-TOTAL_STARTS = ("gra", "sub", "tot", "ave", "sum", "raz")
-"""The first three letters of whatever `TOTAL` matches."""
 _BATCH_ROWS = 300
 """So few that they are gone before the garbage collector has looked at them twice."""
 IsKnown = Callable[[str], bool]
@@ -97,7 +95,7 @@ def gather(
             if not first or first == "\x1a":  # DOS ends a file with Ctrl-Z
                 continue
             flaw = width_flaw(row) if len(row) != width else None
-            if TOTAL.fullmatch(first) and (len(row) < width or "" in row):
+            if TOTAL.fullmatch(first) and (len(row) < width or not all(map(str.strip, row))):
                 flaw = "that sum up other rows"
             if flaw:
                 flawed.setdefault(flaw, []).append(len(lines))

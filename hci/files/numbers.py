@@ -9,12 +9,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from hci.errors import InputError
 from hci.files.cells import Column
 from hci.files.money import CODES, SHARED_SIGNS, SIGNS
-from hci.files.shapes import MOST_DIGITS, shapes_of
 
 _CURRENCY = "|".join(map(re.escape, sorted({*CODES, *SIGNS, *SHARED_SIGNS, "TRY", "RUB"}, key=lambda s: (-len(s), s))))
 _MULTIPLES = {
@@ -33,7 +33,8 @@ _FORMS = {
     "point": re.compile(r"(?:\d*|[1-9]\d{0,2}(?:(?:[,' ]\d{3})+|(?:,\d\d)+,\d{3}))(?:\.\d+)?"),
     "comma": re.compile(r"(?:\d*|[1-9]\d{0,2}(?:[.' ]\d{3})+)(?:,\d+)?"),
 }
-_MANY_CELLS = 2_000
+_WITH_CENTS = r"^\$?(?:\d{1,15}|[1-9]\d{0,2}(?:,\d{3}){1,4})\.\d\d?$"
+"""Such cells are seldom the same twice, and mean the same under either decimal mark, so Arrow reads them."""
 _PUNCTUATION = str.maketrans({"\u2212": "-", "\u2013": "-", "\u2019": "'"})
 
 
@@ -64,9 +65,9 @@ def _marks(digits: str) -> list[str]:
     return [mark for mark, form in _FORMS.items() if form.fullmatch(digits)]
 
 
-def decimal_mark(cells: Iterable[str]) -> str | None:
-    """The mark that nearly all telling cells use. 1.234 alone tells nothing."""
-    telling = [
+def decimal_mark(cells: Iterable[str], points: int = 0) -> str | None:
+    """The mark that nearly all telling cells use. 1.234 alone tells nothing. So many more cells have `points`."""
+    telling = ["point"] * points + [
         marks[0] for cell in cells if (parts := _split(cell.strip())) and len(marks := _marks(parts["digits"])) == 1
     ]
     return next((mark for mark in _FORMS if telling.count(mark) > 0.9 * len(telling)), None)
@@ -96,82 +97,24 @@ def read_numbers(
         return Numbers(_finite(column.floats()))
     if (stated or likely) == "point" and (plain := _plain_numbers(column)) is not None:
         return Numbers(plain)
-    if (numbers := _by_shape(column, stated, likely, suffixes)) is not None:
-        return numbers
-    parts = _parts(column, suffixes)
+    cells = pa.array(column.values, pa.string())
+    with_cents = np.asarray(pc.match_substring_regex(cells, _WITH_CENTS))
+    amounts = pc.replace_substring(pc.ascii_ltrim(cells.filter(with_cents), "$"), ",", "")
+    parts = [_split(_without_suffix(cell, suffixes)) for cell in cells.filter(~with_cents).to_pylist()]
     unclear = next((part for part in parts if part and _UNCLEAR.fullmatch(part["digits"])), None)
-    mark = stated or (decimal_mark(part["digits"] for part in parts if part) if unclear else "point") or likely
+    written = (part["digits"] for part in parts if part)
+    mark = stated or (decimal_mark(written, points=len(amounts)) if unclear else "point") or likely
     if unclear and not mark:
         raise InputError(
             f"{where}: '{unclear.string}' could have a decimal mark or a thousands mark, and no other cell settles it. "
             "Pass --decimal point or --decimal comma."
         )
-    values = column.spread(np.array([_value(part, mark or "point") for part in parts]))
-    signs = [_sign(part) if part else None for part in parts]
-    return Numbers(values, pd.Categorical(signs).take(column.codes) if any(signs) else None)
-
-
-def _parts(column: Column, suffixes: Sequence[str]) -> list[re.Match[str] | None]:
-    return [_split(_without_suffix(value, suffixes)) for value in column.values]
-
-
-def _by_shape(column: Column, stated: str | None, likely: str | None, suffixes: Sequence[str]) -> Numbers | None:
-    """The same numbers for a column of many different cells, with each shape read once. None if marks are in doubt."""
-    if pa.types.is_dictionary(column.array.type) and len(column.distinct) >= _MANY_CELLS:
-        distinct = Column(pa.chunked_array([column.distinct, pa.nulls(1, column.distinct.type)]))
-        found = _by_shape(distinct, stated, likely, suffixes)
-        return found and Numbers(column.spread(found.values), _taken(found.currencies, column))
-    if not column.is_text or len(column) < _MANY_CELLS:
-        return None
-    texts, digits = shapes_of(column.array)
-    shapes = Column(texts)
-    parts = _parts(shapes, suffixes)
-    telling = [_tells_all(shape, part) for shape, part in zip(shapes.values, parts, strict=True)]
-    odd = column.take(odd_rows := np.flatnonzero(shapes.where(np.logical_not(telling))))
-    parts, odd_parts = (
-        [part if tells else None for part, tells in zip(parts, telling, strict=True)],
-        _parts(odd, suffixes),
-    )
-    written = [part["digits"] for part in (*parts, *odd_parts) if part]
-    mark = stated or "point"
-    if not stated and any(map(_UNCLEAR.fullmatch, written)):
-        shown = {marks[0] for marks in map(_marks, written) if len(marks) == 1} or {*filter(None, [likely])}
-        if len(shown) != 1:
-            return None
-        (mark,) = shown
-    values = digits / shapes.spread(np.array([_divisor(part, mark) for part in parts]))
-    values[odd_rows] = odd.spread(np.array([_value(part, mark) for part in odd_parts]))
-    signs = pd.Categorical([_sign(part) if part else None for part in (*parts, *odd_parts)])
-    if not len(signs.categories):
-        return Numbers(values)
-    codes = shapes.spread(signs.codes)
-    codes[odd_rows] = odd.spread(signs.codes[len(parts) :])
-    return Numbers(values, pd.Categorical.from_codes(codes, dtype=signs.dtype, validate=False))
-
-
-def _tells_all(shape: str, parts: re.Match[str] | None) -> bool:
-    """Whether every cell of this shape is read alike, but for its digits."""
-    count = len(re.findall("[0-9]", shape))
-    if not parts:
-        return not count
-    plain = not (parts["exponent"] or parts["multiple"])
-    return (
-        plain
-        and count <= MOST_DIGITS
-        and count == len(re.findall("[0-9]", parts["digits"])) == sum(map(str.isdigit, shape))
-    )
-
-
-def _divisor(parts: re.Match[str] | None, mark: str) -> float:
-    """The signed power of ten that turns a shape's digits into its number."""
-    if not parts or math.isnan(value := _value(parts, mark)):
-        return math.nan
-    decimals = round(math.log10(int(re.sub("[^0-9]", "", parts["digits"])) / abs(value))) if value else 0
-    return math.copysign(10**decimals, value)
-
-
-def _taken(signs: pd.Categorical | None, column: Column) -> pd.Categorical | None:
-    return None if signs is None else signs.take(column.codes)
+    values, signs = np.empty(len(cells)), np.full(len(cells), None, object)
+    values[with_cents] = amounts.cast(pa.float64())
+    values[~with_cents] = [_value(part, mark or "point") for part in parts]
+    signs[np.asarray(pc.starts_with(cells, "$"))] = "$"
+    signs[~with_cents] = [_sign(part) if part else None for part in parts]
+    return Numbers(column.spread(values), pd.Categorical(signs).take(column.codes) if signs.any() else None)
 
 
 def _plain_numbers(column: Column) -> NDArray[np.float64] | None:

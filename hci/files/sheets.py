@@ -20,13 +20,15 @@ _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
 def open_sheet(
-    source: Input | Located,
+    source: Input | Located | Sheet,
     *,
     encoding: str | None = None,
     sheet: str | None = None,
     known: Iterable[str] | IsKnown = (),
 ) -> Sheet:
     """`known` are the headers to expect, which show the header row, the separator and the workbook's sheet."""
+    if isinstance(source, Sheet):
+        return source
     found = locate_one(source)
     if isinstance(found, NamedFrame):
         return open_frame(found)

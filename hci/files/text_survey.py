@@ -1,4 +1,4 @@
-"""One pass over a text file, in constant memory: its encoding, its number of lines, and whether it is in bounds."""
+"""One pass over a text file, in constant memory: its encoding, and whether it is in bounds."""
 
 import codecs
 import re
@@ -20,7 +20,6 @@ _MARKS = [
 ]
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp932", "gbk", "cp949", "cp950"]
 _EVIDENCE_BYTES = 200_000
-_TAIL_BYTES = 4_096
 _SIGN_IN_WORD = re.compile(r"[£¥¯³¹¼¾¿\ufffd](?=[a-zà-ÿ])|(?<=[A-Za-z]{3})[£¥¯³¹¼¾¿\ufffd]")
 _HANGUL, _CHINESE = "[\uac00-\ud7a3]", "[\u4e00-\u9fff\uf900-\ufaff]"
 _FOREIGN_PHRASE = re.compile(rb"[A-Za-z ]{0,20}[\x80-\xff][^,;|\t\r\n]{0,200}")
@@ -40,9 +39,6 @@ codecs.register_error(STRAY_BYTES, _as_western)
 @dataclass(frozen=True)
 class Survey:
     encoding: str
-    lines: int
-    """Up to the last that is not empty."""
-    tail: str
     findings: tuple[Finding, ...] = ()
 
 
@@ -69,7 +65,7 @@ def survey(file: DataFile, declared: str | None, *, one_line_allowed: bool = Fal
     wide = codecs.getincrementaldecoder(declared)("replace") if declared and declared.startswith("utf-") else None
     utf8 = codecs.getincrementaldecoder("utf-8")("replace")
     size = lines = good = bad = 0
-    evidence = tail = b""
+    evidence = b""
     with file.open() as stream:
         while chunk := stream.read(MAX_LINE_BYTES):
             size, whole = size + len(chunk), len(chunk) == MAX_LINE_BYTES
@@ -89,19 +85,15 @@ def survey(file: DataFile, declared: str | None, *, one_line_allowed: bool = Fal
                     "Check that it is a table, with a row to a line."
                 )
             lines += ends
-            tail = (tail + chunk[-_TAIL_BYTES:])[-_TAIL_BYTES:]
             check_size(file.name, rows=lines - 1, unpacked=size)
-    ending = tail[len(tail.rstrip(b"\r\n")) :]
-    lines += 1 - (ending.count(b"\n") or ending.count(b"\r"))
-    last = tail.decode(errors="replace")
     if declared or bad <= 0:
-        return Survey(declared or "utf-8", lines, last)
+        return Survey(declared or "utf-8")
     if good > 2 * bad:
         seen = f"{file.name}: {bad:,} bytes are not UTF-8, and were read as cp1252."
-        return Survey("utf-8", lines, last, (warning("stray-bytes", seen, "If that is wrong, pass --encoding."),))
+        return Survey("utf-8", (warning("stray-bytes", seen, "If that is wrong, pass --encoding."),))
     page = _code_page(evidence[:_EVIDENCE_BYTES].rpartition(b"\n")[0] or evidence)
     guess = note("encoding", f"{file.name}: read as {page} text.", "If letters look wrong, pass --encoding.")
-    return Survey(page, lines, last, (guess,))
+    return Survey(page, (guess,))
 
 
 def _code_page(evidence: bytes) -> str:

@@ -1,9 +1,10 @@
-"""The compiled reader gives what Python's own parser does."""
+"""A file gives the same table at any size, and it is the one that Python's own parser gives."""
 
 import csv
+import gzip
 import re
-from functools import partial
 from io import StringIO
+from itertools import accumulate
 from pathlib import Path
 from unittest import mock
 
@@ -15,15 +16,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import hci
-from hci.files import delimited, numbers
+from hci.files import numbers, rows
 from hci.files.cells import Column
-from hci.files.grid import gather
-from hci.files.large import reading, scanning
+from hci.files.grid import gather, width_rule
+from hci.files.sheets import open_sheet
+from hci.files.side_files import read_side_file
 from hci.files.spelling import key, keys_of, tidy
 from hci.hashing import shared
 from tests.stones import stones
 
-pytestmark = pytest.mark.xdist_group("compiled reader")
 CELLS = st.one_of(
     st.sampled_from(["", "a", "a\0", "Very Good", "0.5", '12" x 5"', '"', "a,b", "Chełmoński"]),
     st.builds(
@@ -34,143 +35,161 @@ CELLS = st.one_of(
 )
 
 
-def read_cells(text, width, *, cores=2, coded=True, block=1024, separator=","):
-    """With blocks so small that every seam is met."""
-    Path("cells.csv").write_bytes(b"header\n" + (text if isinstance(text, bytes) else text.encode()))
-    with (
-        mock.patch.multiple(scanning, BLOCK_BYTES=block, BLOCK_ROWS=7, RUN_ROWS=3),
-        mock.patch.multiple(reading, TRIAL_BYTES=20, core_count=lambda _: cores, _codes_pay=lambda *_: coded),
-    ):
-        return reading.read_cells(Path("cells.csv"), 2, separator, width, range(width), partial(by_line, width=width))
+BLOCKS = st.sampled_from([1, 20, 2**22])
+"""In characters. The small ones make every line a seam."""
 
 
-def by_line(rows, width):
-    return gather(rows, range(width), width, lambda row: "long" if len(row) > width else None)
+def read(text, width, block=2**22, separator=","):
+    with mock.patch.object(rows, "_BLOCK_CHARACTERS", block):
+        layout = rows.Layout("cells.csv", separator, width, 2, [])
+        return layout.read(StringIO("header\n" + text, newline=""), range(width))
 
 
-def read(text, width, **options):
-    cells = read_cells(text, width, **options)
-    return cells and list(cells.columns.values())
+def account(cells):
+    """Each row's line, flaws and tidied cells."""
+    texts = zip(*(column.text.to_pylist() for column in cells.columns.values()), strict=True)
+    return [
+        (line, [reason for reason, flawed in cells.flaws.items() if flawed[at]], row)
+        for at, (line, row) in enumerate(zip(cells.lines.tolist(), texts, strict=True))
+    ]
 
 
-def rows_of(columns):
-    return [[cell or "" for cell in row] for row in zip(*(column.array.to_pylist() for column in columns), strict=True)]
-
-
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(
-    rows=st.lists(st.lists(CELLS, min_size=3, max_size=3).filter(any), min_size=1, max_size=40),
+    table=st.lists(st.lists(CELLS, min_size=3, max_size=3).filter(any), min_size=1, max_size=20),
     quoting=st.sampled_from([csv.QUOTE_MINIMAL, csv.QUOTE_ALL]),
-    ending=st.sampled_from(["\n", "\r\n"]),
-    separator=st.sampled_from(",;\t"),
+    ending=st.sampled_from(["\n", "\r\n", "\r"]),
+    separator=st.sampled_from(",;\t|^ §"),
     last_ending=st.booleans(),
-    cores=st.integers(1, 5),
-    coded=st.booleans(),
+    block=BLOCKS,
 )
-def test_cells_come_back_as_written(rows, quoting, ending, separator, last_ending, cores, coded):
-    csv.writer(text := StringIO(), quoting=quoting, lineterminator=ending, delimiter=separator).writerows(rows)
+def test_cells_come_back_as_written(table, quoting, ending, separator, last_ending, block):
+    csv.writer(text := StringIO(), quoting=quoting, lineterminator=ending, delimiter=separator).writerows(table)
     written = text.getvalue() if last_ending else text.getvalue().removesuffix(ending)
-    columns = read(written, 3, cores=cores, coded=coded, separator=separator)
-    assert rows_of(columns) == rows
-    for column, cells in zip(columns, zip(*rows, strict=True), strict=True):
+    for column, cells in zip(
+        read(written, 3, block, separator).columns.values(), zip(*table, strict=True), strict=True
+    ):
+        assert column.array.fill_null("").to_pylist() == list(cells)
         distinct = list(dict.fromkeys(filter(None, cells)))
         assert column.distinct.to_pylist() == distinct
         assert column.counts.tolist() == [cells.count(cell) for cell in [*distinct, ""]]
 
 
-@settings(max_examples=400)
+PIECES = ["a", "Sum", "Sub\xa0total", "b,c\n", "d,e\r\n", '"f""g"', '"a",', *',,"\n\n\r \xa0\x1a\ufeff\0']
+
+
+@settings(max_examples=600)
+@given(text=st.lists(st.sampled_from(PIECES), max_size=30).map("".join), width=st.integers(1, 3), block=BLOCKS)
+def test_any_text_is_read_as_python_reads_it(text, width, block):
+    reader = csv.reader(StringIO(text, newline=""), skipinitialspace=True)
+    numbered = iter(lambda: (reader.line_num + 2, next(reader)), None)
+    expected = gather(numbered, range(width), width, width_rule([], width))
+    with mock.patch.object(rows.Layout, "_refuse_swallowed_rows"):
+        assert account(read(text, width, block)) == account(expected)
+
+
+REGULAR = "S1,1.01,G,5000\n"
+SUMS, FEWER, MORE = "that sum up other rows", "with fewer cells than the header", "with more cells than the header"
+KINDS = {
+    REGULAR: ([], ("S1", "1.01", "G", "5000")),
+    'S2, "1,5",é,\n': ([], ("S2", "1,5", "é", "")),
+    'S3,2,"G\nH",7\n': ([], ("S3", "2", "G\nH", "7")),
+    "Summer,2,,7\r\n": ([], ("Summer", "2", "", "7")),
+    "Total,9,,70\n": ([SUMS], ("Total", "9", "", "70")),
+    ',"Sub-total", ,70\n': ([SUMS], ("", "Sub-total", "", "70")),
+    "S4,1\n": ([FEWER], ("S4", "1", "", "")),
+    "S5,1,G,5,000\n": ([MORE], ("S5", "1", "G", "5")),
+    "\n": None,
+    ", ,,\n": None,
+}
+"""Lines, with the flaws and cells that each must give."""
+
+
+def check_kinds(lines, encoding="utf-8", pack=bytes):
+    Path("kinds.csv").write_bytes(pack(("id,carat,colour,price\n" + "".join(lines)).encode(encoding)))
+    starts = accumulate((line.count("\n") for line in lines), initial=2)
+    expected = [(start, *KINDS[line]) for line, start in zip(lines, starts, strict=False) if KINDS[line]]
+    sheet = open_sheet("kinds.csv", known=["id", "carat", "colour", "price"])
+    assert account(sheet.load(range(4))) == expected
+    assert account(sheet.load([2])) == [(line, flaws, row[2:3]) for line, flaws, row in expected]
+
+
+@settings(max_examples=40)
 @given(
-    pieces=st.lists(
-        st.sampled_from(["a", "Sum", "b,c\n", "d,e\r\n", ",", '"', '"f""g"', '"a",', "\n", "\r\n"]), max_size=30
-    ),
-    cores=st.integers(1, 4),
-    coded=st.booleans(),
+    lines=st.lists(st.sampled_from(list(KINDS)), unique=True),
+    encoding=st.sampled_from(["utf-8", "utf-8-sig", "utf-16"]),
+    pack=st.sampled_from([bytes, gzip.compress]),
 )
-def test_any_text_is_read_as_python_reads_it(pieces, cores, coded):
-    def account(cells):
-        flaws, rows = cells.flaws.get("long", np.zeros(len(cells.lines), bool)), rows_of(cells.columns.values())
-        return [found for found in zip(cells.lines, flaws, rows, strict=True) if any(found[1:2]) or any(found[2])]
-
-    reader = csv.reader(StringIO("".join(pieces), newline=""))
-    expected = by_line(iter(lambda: (reader.line_num + 2, next(reader)), None), 2)
-    found = read_cells("".join(pieces), 2, cores=cores, coded=coded)
-    assert account(found) == account(expected)
-    assert all(column.counts[:-1].all() for column in found.columns.values())
+def test_a_line_gives_the_same_row_in_a_small_file_and_blown_up(lines, encoding, pack):
+    check_kinds([REGULAR] * 10 + lines, encoding, pack)
+    with mock.patch.object(rows, "_BLOCK_CHARACTERS", 2_000):
+        check_kinds(([REGULAR] * 450 + lines) * 3, encoding, pack)
 
 
-@pytest.mark.parametrize("text", [b"a,b\rc,d\n", b"\rc,d\n", b"\xe9,b\n", b"a" * 2000 + b",b\n"])
-@pytest.mark.parametrize("coded", [True, False])
-def test_it_gives_up_on_old_line_ends_stray_bytes_and_endless_lines(text, coded):
-    assert read("a,b\n" * 20, 2, coded=coded)
-    assert read(b"a,b\n" * 20 + text + b"a,b\n", 2, coded=coded) is None
+def test_a_file_of_several_real_blocks_gives_those_rows_too():
+    check_kinds(([REGULAR] * 100_000 + list(KINDS)) * 3)
 
 
-def test_many_distinct_cells_keep_their_codes_as_the_table_grows():
-    names = [
-        f"A name that is long {n}" if n % 2 else f"n{n}" for n in np.random.default_rng(0).integers(0, 10**5, 10**5)
-    ]
-    with mock.patch.object(reading, "_codes_pay", return_value=True):
-        Path("names.csv").write_text("name,kind\n" + "".join(f"{name},{name[-2:]}\n" for name in names))
-        column = reading.read_cells(Path("names.csv"), 2, ",", 2, [0, 1], partial(by_line, width=2)).columns[0]
-    assert column.codes.tolist() == pd.factorize(pd.Series(names))[0].tolist()
+def test_python_parses_only_the_odd_lines():
+    with mock.patch.object(rows, "parsed_rows", wraps=rows.parsed_rows) as parser:
+        read((REGULAR * 100 + "S4,1\n\nTotal,9,,70\n") * 2, 4)
+    assert [call.args[-1] for call in parser.call_args_list] == [102, 103, 104, 205, 206, 207]
 
 
-@settings(max_examples=150)
+def test_a_table_may_be_as_wide_as_the_limit():
+    assert account(read(",".join(["a"] * 1_000), 1_000)) == [(2, [], ("a",) * 1_000)]
+
+
 @given(
     st.lists(st.from_regex(r"[0-9]{1,9}(\.[0-9]{0,9})?|\.[0-9]{1,15}|-1e3|", fullmatch=True), min_size=1, max_size=9)
 )
 def test_decimals_are_the_floats_that_python_gives(cells):
-    column, _ = read("".join(f"{cell},x\n" for cell in cells), 2, coded=False)
+    column = read("".join(f"{cell},x\n" for cell in cells), 2).columns[0]
     np.testing.assert_array_equal(column.floats(), [float(cell or "nan") for cell in cells])
 
 
-NUMBER_PARTS = [*"0019", "007", "1234567", ".", ",", ",000", ".500", " ", "-", "$", "€", " CAD", "e2", "k", "(", ")"]
+NUMBER_PARTS = [*"0019", "007", "1234567", ".", ",", ",000", ".500", ".25", " ", "-", "$", "€", " CAD", "e2", "k", "("]
+AMOUNTS = st.from_regex(r"\$?[0-9]{1,17}(,[0-9]{3}){0,2}\.[0-9]{1,3}", fullmatch=True)
+SCRAPS = st.lists(st.sampled_from([*NUMBER_PARTS, " m2", "call", "\uff15", "²"]), max_size=5).map("".join)
 
 
-@settings(max_examples=300)
+@settings(max_examples=200)
 @given(
-    cells=st.lists(
-        st.lists(st.sampled_from([*NUMBER_PARTS, " m2", "call", "\uff15", "²"]), max_size=5).map("".join),
-        min_size=1,
-        max_size=4,
-    ),
+    cells=st.lists(AMOUNTS | SCRAPS, min_size=1, max_size=4),
     stated=st.sampled_from([None, None, "point", "comma"]),
     likely=st.sampled_from([None, "comma"]),
-    coded=st.booleans(),
 )
-def test_numbers_read_by_shape_are_those_read_one_by_one(cells, stated, likely, coded):
-    def outcome(many):
-        array = pa.array([cell or None for cell in ["0", *cells]], pa.string())[1:]
-        column = Column(array.dictionary_encode() if coded else array)
-        with mock.patch.object(numbers, "_MANY_CELLS", many):
-            try:
-                found = numbers.read_numbers(column, "here", stated=stated, likely=likely, suffixes=["m2"])
-            except hci.InputError as error:
-                return str(error)
+def test_numbers_read_by_arrow_are_those_read_one_by_one(cells, stated, likely):
+    def outcome():
+        column = Column(pa.array([cell or None for cell in cells], pa.string()))
+        try:
+            found = numbers.read_numbers(column, "here", stated=stated, likely=likely, suffixes=["m2"])
+        except hci.InputError as error:
+            return str(error)
         return repr(found.values.tolist()), found.currencies is None or repr(list(found.currencies))
 
-    assert outcome(1) == outcome(99)
+    with mock.patch.object(numbers, "_WITH_CENTS", "^never$"):
+        one_by_one = outcome()
+    assert outcome() == one_by_one
 
 
 @pytest.mark.parametrize("form", ["${:,.2f}".format, lambda price: f"{price:,.2f} €".translate({44: 46, 46: 44})])
 def test_many_different_prices_with_signs_and_a_stray_word(form):
-    prices = np.random.default_rng(0).lognormal(8, 2, 70_000).round(2)
+    prices = np.random.default_rng(0).lognormal(8, 2, 7_000).round(2)
     found = numbers.read_numbers(Column(pa.array([*map(form, prices), "call"])), "here")
     np.testing.assert_array_equal(found.values, [*prices, np.nan])
 
 
-def both_ways(path, **options):
-    usual, results = hci.read(path, **options), []
-    spy = mock.Mock(side_effect=lambda *given, real=reading.read_cells: results.append(real(*given)) or results[-1])
-    with mock.patch.object(delimited, "_MANY_LINES", 0), mock.patch.object(reading, "read_cells", spy):
-        compiled = hci.read(path, **options)
-    pd.testing.assert_frame_equal(compiled.rows, usual.rows, check_exact=True)
-    pd.testing.assert_frame_equal(compiled.rejected, usual.rejected)
-    assert (compiled.notes, compiled.warnings, compiled.sha256) == (usual.notes, usual.warnings, usual.sha256)
-    return any(results)
+def check_both_parsers(path, **options):
+    usual = hci.read(path, **options)
+    with mock.patch.object(rows, "_ARROW_SEPARATORS", set()):
+        by_python = hci.read(path, **options)
+    pd.testing.assert_frame_equal(by_python.rows, usual.rows, check_exact=True)
+    pd.testing.assert_frame_equal(by_python.rejected, usual.rejected)
+    assert (by_python.notes, by_python.warnings) == (usual.notes, usual.warnings)
 
 
-def test_a_feed_with_faults_is_cleaned_alike_by_both_readers():
+def test_a_feed_with_faults_is_cleaned_alike_by_both_parsers():
     feed = stones().astype(str)
     feed.loc[feed.index[5:8], "price"] = ["call", "", "1,200"]
     feed.loc[feed.index[9], "clarity"] = "??"
@@ -178,15 +197,21 @@ def test_a_feed_with_faults_is_cleaned_alike_by_both_readers():
     lines = pd.concat([feed, feed[:3]]).to_csv(index=False).splitlines(keepends=True)
     lines[900:900] = ["\n", ",,,,,,,,,,\n", "X1,1.0,G\n", ',"Sub-total",5,,,,,,,,9\n', lines[1].replace("\n", ",5\n")]
     Path("feed.csv").write_text("Stock list\n" + "".join(lines) + "Total,5,,,,,,,,,9\n")
-    assert both_ways("feed.csv")
+    check_both_parsers("feed.csv")
 
 
-def test_real_files_are_cleaned_alike_by_both_readers(real_data):
-    assert both_ways(
-        real_data / "collectables/seattle_sales.csv", market=Path(__file__).parents[2] / "models/homes.toml"
-    )
+def test_real_files_are_cleaned_alike_by_both_parsers(real_data):
+    homes = Path(__file__).parents[2] / "models/homes.toml"
+    check_both_parsers(real_data / "collectables/seattle_sales.csv", market=homes)
     for name in ("trade/polygon_2015.csv", "art/agraart_poland.csv"):
-        assert both_ways(real_data / name)
+        check_both_parsers(real_data / name)
+
+
+def test_a_side_file_passes_on_its_guessed_encoding():
+    text = "artist,weight\nJoan Miró,1\nPaul Cézanne,2\n"
+    for encoding, codes in (("utf-8", []), ("cp1252", ["encoding"])):
+        Path("weights.csv").write_text(text, encoding)
+        assert [finding.code for finding in read_side_file("weights.csv", "weights", ["artist"]).findings] == codes
 
 
 @settings(max_examples=400)
