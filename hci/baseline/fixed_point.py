@@ -5,8 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from hci.baseline.trees import LEAF, Trees
-
 
 @dataclass(frozen=True, eq=False)
 class FixedPoint:
@@ -14,10 +12,9 @@ class FixedPoint:
     exponent: int
 
     @classmethod
-    def of(cls, trees: Trees) -> "FixedPoint":
+    def of(cls, leaves: NDArray[np.float64], tree_count: int) -> "FixedPoint":
         """As fine as 62 bits allow, given the largest sum that the trees could reach."""
-        leaves = np.where(trees.feature == LEAF, trees.value, 0)
-        exponent = 62 - int(np.frexp(max(np.abs(leaves).max() * len(trees.roots), 1.0))[1])
+        exponent = 62 - int(np.frexp(max(np.abs(leaves).max() * tree_count, 1.0))[1])
         return cls(np.rint(np.ldexp(leaves, exponent)).astype(np.int64), exponent)
 
     def to_float(self, totals: NDArray[np.int64]) -> NDArray[np.float64]:

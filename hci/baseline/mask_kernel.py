@@ -13,7 +13,6 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
 from hci.baseline.coded import Coded, Floats
-from hci.baseline.fixed_point import FixedPoint
 from hci.baseline.trees import LEAF, Trees
 
 MAX_LEAVES = 64
@@ -30,14 +29,10 @@ class MaskKernel:
     trees: Trees
 
     @cached_property
-    def _fixed(self) -> FixedPoint:
-        return FixedPoint.of(self.trees)
-
-    @cached_property
     def _numbered(self) -> tuple[NDArray[np.uint64], NDArray[np.int64]]:
         blocks = -(-len(self.trees.roots) // _BLOCK)
         keep_right, leaves = _number_leaves(
-            self.trees.roots, self.trees.feature, self.trees.left, self._fixed.values, blocks
+            self.trees.roots, self.trees.feature, self.trees.left, self.trees.fixed.values, blocks
         )
         return keep_right, leaves.reshape(blocks, _BLOCK * MAX_LEAVES)
 
@@ -63,7 +58,7 @@ class MaskKernel:
                 joint = (joint[:, :, None] & masks[:, None]).reshape(blocks, -1, _BLOCK)
             place += sum(table.shape[1] for table in tables)
             tables.append(joint)
-        return self._fixed.to_float(_sum_leaves(places, np.concatenate(tables, axis=1), self._numbered[1]))
+        return self.trees.fixed.to_float(_sum_leaves(places, np.concatenate(tables, axis=1), self._numbered[1]))
 
     def _bin(self, inputs: Coded, source: int) -> tuple[NDArray[np.uint32], NDArray[np.uint64]]:
         """Each code's bin among those that the trees can tell apart, and the masks by block, bin and tree."""

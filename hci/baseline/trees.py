@@ -2,9 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
+
+from hci.baseline.fixed_point import FixedPoint
 
 LEAF = -1
 
@@ -30,6 +33,11 @@ class Trees:
     @property
     def sizes(self) -> NDArray[np.int64]:
         return np.diff(self.roots, append=len(self.feature))
+
+    @cached_property
+    def fixed(self) -> FixedPoint:
+        """Each leaf's value as the kernels sum it, and 0 for a split."""
+        return FixedPoint.of(np.where(self.feature == LEAF, self.value, 0), len(self.roots))
 
     def is_sound(self, inputs: int) -> bool:
         """The kernels do not check bounds, so arrays from a file are checked before they reach them."""

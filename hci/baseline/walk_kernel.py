@@ -12,7 +12,6 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from hci.baseline.coded import Coded, Floats
-from hci.baseline.fixed_point import FixedPoint
 from hci.baseline.trees import LEAF, Trees
 from hci.vectors import above
 
@@ -50,10 +49,6 @@ class WalkKernel:
     trees: Trees
 
     @cached_property
-    def _fixed(self) -> FixedPoint:
-        return FixedPoint.of(self.trees)
-
-    @cached_property
     def _packed(self) -> tuple[NDArray[np.uint64], list[_Scale]]:
         trees = self.trees
         leaf = trees.feature == LEAF
@@ -89,7 +84,7 @@ class WalkKernel:
             per_value = np.minimum(scale.ranks(inputs.values[scale.feature]), np.iinfo(kind).max).astype(kind)
             ranks[position] = inputs.spread(scale.feature, per_value)
         order = _likeness_order(ranks, self.trees.roots, nodes)
-        return self._fixed.to_float(_walk(ranks, order, self.trees.roots, nodes, self._fixed.values))
+        return self.trees.fixed.to_float(_walk(ranks, order, self.trees.roots, nodes, self.trees.fixed.values))
 
 
 def _level_scales(feature: int, sets: NDArray[np.bool_]) -> tuple[list[_Scale], NDArray[np.int64], NDArray[np.int64]]:
