@@ -30,6 +30,8 @@ _HOMES = {
     "Ledger": "hci.ledger",
     "forecast": "hci.forecasting.forecast",
     "compare": "hci.series.comparison",
+    "Dataset": "hci.dataset.dataset",
+    "load_dataset": "hci.dataset.loading",
     "Finding": "hci.findings",
     "write_report": "hci.report.writer",
     **{name: method.module for name, method in METHODS.items()},

@@ -3,7 +3,7 @@
 import os
 import re
 import secrets
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -24,6 +24,15 @@ def as_text(cell: object) -> object:
     if isinstance(cell, str) and _FORMULA.match(cell) and not _PLAIN_NUMBER.fullmatch(cell):
         return "'" + cell
     return cell
+
+
+def unused_name(name: str, taken: Collection[str]) -> str:
+    """What to call a column of ours beside the user's fields, none of which may lose its name.
+
+    >>> unused_name("file", ["price"]), unused_name("file", ["file"])
+    ('file', 'file (hci)')
+    """
+    return unused_name(f"{name} (hci)", taken) if name in taken else name
 
 
 def to_csv(frame: pd.DataFrame, decimals: int | None = None) -> str:

@@ -20,7 +20,7 @@ from tests.conftest import ROOT
 STORED = ROOT / "tests/stored"
 LAYERS = [
     {"errors", "findings", "settings", "writing", "periods", "parallel", "hashing", "vectors", "text_buffers", "bands"},
-    {"files"},
+    {"files", "design"},
     {"markets"},
     {"dataset"},
     {"series"},

@@ -11,6 +11,7 @@ from hci.baseline.coded import Coded, Floats
 from hci.baseline.encoding import Encoder, ModelInput
 from hci.baseline.linear import Linear, Scale, Term
 from hci.baseline.outliers import robust_spread
+from hci.design import indicators
 
 _MAX_ROWS = 100_000
 """A start for the trees gains nothing from more."""
@@ -91,11 +92,8 @@ def _block(
 ) -> _Block:
     count = len(scale.knots) + 2 if scale else item.levels
     segments = scale.segments(values) if scale else values.astype(np.int64)
-    rows = np.arange(len(values))
-    entries = np.concatenate([np.ones(len(values)), scale.scaled(values) if scale else sizes])
-    design = sparse.csr_array(
-        (entries, (np.tile(rows, 2), np.concatenate([segments, count + segments]))), (len(rows), 2 * count)
-    )
+    slopes = indicators(segments, count, scale.scaled(values) if scale else sizes)
+    design = sparse.hstack([indicators(segments, count), slopes], format="csr")
     design.eliminate_zeros()
     # Neighbouring grades and segments are pulled toward each other; unordered levels, toward the whole.
     steps = np.tri(count, count - 1, -1) if item.kind != "category" else sparse.eye_array(count)

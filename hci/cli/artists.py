@@ -8,7 +8,6 @@ from typer import Option
 
 import hci
 from hci.cli import terminal
-from hci.cli.auction_options import Premiums
 from hci.cli.delivery import Delivery, deliver
 from hci.cli.options import Files, Format, Reading, pairs, with_groups
 from hci.errors import InputError
@@ -25,7 +24,6 @@ Houses = Annotated[list[str] | None, Option(metavar="NAME", help="Only this auct
 @with_groups
 def artist_prices(
     files: Files,
-    premium: Premiums,
     reading: Reading,
     month: Annotated[str | None, Option(metavar="YYYY-MM", help="The window's last month. Default: the last.")] = None,
     window: Window = 24,
@@ -38,7 +36,7 @@ def artist_prices(
     no_track: Annotated[bool, Option("--no-track", hidden=True)] = False,
 ) -> None:
     """Each artist's weighted mean hammer price in one month."""
-    shared = _keywords(house, premium, reading)
+    shared = _keywords(house, reading)
     _present(
         hci.artist_prices(files, month=month, window=window, weighting=weighting, core=core, **shared), format, out
     )
@@ -48,7 +46,6 @@ def artist_prices(
 def artist_index(
     files: Files,
     delivery: Delivery,
-    premium: Premiums,
     reading: Reading,
     window: Window = 24,
     weighting: Weighting = "date",
@@ -66,14 +63,13 @@ def artist_index(
     prices, entries and exits.
     """
     own = {"window": window, "weighting": weighting, "core": core, "top": top, "base": base, "alpha": alpha}
-    deliver(hci.artist_index(files, **own, **_keywords(house, premium, reading)), delivery)
+    deliver(hci.artist_index(files, **own, **_keywords(house, reading)), delivery)
 
 
 @with_groups
 def hammer(
     files: Files,
     delivery: Delivery,
-    premium: Premiums,
     reading: Reading,
     month: Annotated[str | None, Option(metavar="YYYY-MM", help="Print this month's scores, not the index.")] = None,
     artist: Annotated[
@@ -104,7 +100,7 @@ def hammer(
         "heritage": heritage,
         "high_value": high_value,
     }
-    shared |= _keywords(house, premium, reading)
+    shared |= _keywords(house, reading)
     if month is None and artist is None:
         deliver(hci.hammer(files, top=top, **shared), delivery)
         return
@@ -119,8 +115,8 @@ def hammer(
     _present(table, delivery.format, delivery.out)
 
 
-def _keywords(houses: list[str] | None, premium: Premiums, reading: Reading) -> dict[str, Any]:
-    return {"houses": houses, **premium.keywords(), **reading.keywords()}
+def _keywords(houses: list[str] | None, reading: Reading) -> dict[str, Any]:
+    return {"houses": houses, **reading.keywords()}
 
 
 def _weights(text: str) -> str | dict[str, float]:

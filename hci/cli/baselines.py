@@ -117,7 +117,7 @@ def score(
 
     An interrupted run over several files resumes where it stopped. A bad file does not lose the others.
     """
-    from hci.methods.ratio.assembly import UNREAD
+    from hci.series.marks import NOT_SCORED
 
     history = hci.Ledger().history(delivery.publish) if delivery.publish is not None else None
     with terminal.progress_bar("Scoring") as progress:
@@ -132,7 +132,7 @@ def score(
             **vars(estimation),
             **reading.keywords(),
         )
-    failed = series.rows["period"][series.rows["status"].str.startswith(UNREAD)]
+    failed = series.rows["period"][series.has(NOT_SCORED.code)]
     if not len(failed):
         return deliver(series, delivery)
     present(series, delivery)

@@ -50,12 +50,20 @@ class Reading:
     until: Annotated[str | None, Option(metavar="DATE", help="Keep rows up to this day or period's end.")] = None
     currency: Annotated[str | None, Option(metavar="CODE", help="Convert prices to this currency.")] = None
     rates: Annotated[Path | None, Option(metavar="FILE", help="Your own exchange rates. Default: the ECB's.")] = None
+    prices_are: Annotated[
+        Literal["hammer", "with-premium"] | None,
+        Option(help="Whether auction prices include the buyer's premium, where the headers do not say."),
+    ] = None
+    premiums: Annotated[Path | None, Option(metavar="FILE", help="Your own buyer's premium schedules.")] = None
+    flat_premium: Annotated[
+        float | None, Option(metavar="PERCENT", help="The premium of lots that no schedule covers, such as 25.")
+    ] = None
 
     def keywords(self) -> dict[str, Any]:
         """The options that were given, as the Python API names them."""
         given = {**asdict(self), "column": None, "columns": pairs("--column", "FIELD=HEADER", self.column)}
         given["means"] = pairs("--means", "FIELD:VALUE=LEVEL", self.means)
-        return {name: value for name, value in given.items() if value}
+        return {name: value for name, value in given.items() if value or value == 0}
 
 
 def pairs(option: str, form: str, items: list[str] | None) -> dict[str, str]:

@@ -7,7 +7,6 @@ import typer
 from typer import Option
 
 import hci
-from hci.cli.auction_options import Premiums
 from hci.cli.delivery import Delivery, deliver
 from hci.cli.options import Files, Level, PeriodName, Reading, with_groups
 
@@ -33,7 +32,6 @@ def _commas(text: str | None) -> list[str] | None:
 @with_groups
 def sets(
     files: Files,
-    auction: Premiums,
     reading: Reading,
     delivery: Delivery,
     period: Period = None,
@@ -92,7 +90,6 @@ def sets(
         drop_scattered=drop_scattered,
         write_sets=write_sets,
         level=level,
-        **auction.keywords(),
         **reading.keywords(),
     )
     deliver(series, delivery)
@@ -101,7 +98,6 @@ def sets(
 @with_groups
 def repeat_sales(
     files: Files,
-    auction: Premiums,
     reading: Reading,
     delivery: Delivery,
     period: Period = None,
@@ -116,13 +112,12 @@ def repeat_sales(
 ) -> None:
     """Index by the changes between consecutive prices of the same id."""
     own = {"period": period, "base": base, "artists": artists, "by": by, "errors": errors, "level": level}
-    deliver(hci.repeat_sales(files, weights=weights, **own, **auction.keywords(), **reading.keywords()), delivery)
+    deliver(hci.repeat_sales(files, weights=weights, **own, **reading.keywords()), delivery)
 
 
 @with_groups
 def time_dummy(
     files: Files,
-    auction: Premiums,
     reading: Reading,
     delivery: Delivery,
     period: Period = None,
@@ -134,13 +129,12 @@ def time_dummy(
 ) -> None:
     """Index by one regression of log price on characteristics and periods."""
     own = {"period": period, "base": base, "artists": artists, "by": by, "errors": errors, "level": level}
-    deliver(hci.time_dummy(files, **own, **auction.keywords(), **reading.keywords()), delivery)
+    deliver(hci.time_dummy(files, **own, **reading.keywords()), delivery)
 
 
 @with_groups
 def sector(
     files: Files,
-    auction: Premiums,
     reading: Reading,
     delivery: Delivery,
     sector: Annotated[str | None, Option(metavar="NAME", help="Keep this sector. Default: the files are one.")] = None,
@@ -176,7 +170,6 @@ def sector(
         method=method,
         prints=_commas(prints),
         level=level,
-        **auction.keywords(),
         **reading.keywords(),
     )
     deliver(series, delivery)

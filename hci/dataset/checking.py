@@ -1,18 +1,20 @@
 """What `hci check` reports: every file that could be read, and every problem with the rest."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 import pandas as pd
 
 from hci.dataset.cleaning import Demands
 from hci.dataset.currency import in_one_currency
+from hci.dataset.loading import find
 from hci.dataset.options import ReadOptions
-from hci.dataset.reader import clean, locate_snapshots, nothing_left, open_in_market
+from hci.dataset.reader import clean, open_in_market
 from hci.errors import InputError
 from hci.files.cells import Sheet
-from hci.files.locating import Inputs
-from hci.markets.table import CleanTable
+from hci.files.locating import Inputs, Located
+from hci.markets.table import CleanTable, nothing_left
+from hci.writing import unused_name
 
 _SHOWN_LEVELS = 6
 
@@ -38,7 +40,9 @@ class Checked:
     def _together(self, frames: list[pd.DataFrame]) -> pd.DataFrame:
         if len(frames) == 1:
             return frames[0]
-        return pd.concat([frame.assign(file=table.name) for frame, table in zip(frames, self.tables, strict=True)])
+        column = unused_name("file", [name for frame in frames for name in frame])
+        named = zip(frames, self.tables, strict=True)
+        return pd.concat([frame.assign(**{column: table.name}) for frame, table in named])
 
 
 def _distinct(headers: list[str], taken: list[str]) -> list[str]:
@@ -50,7 +54,7 @@ def _distinct(headers: list[str], taken: list[str]) -> list[str]:
 
 def check_files(sources: Inputs, **reading: Any) -> Checked:
     options, checked = ReadOptions(**reading), Checked([], [], [])
-    for found in locate_snapshots(sources, options):
+    for found in cast(list[Located], find(sources, options)):
         try:
             sheet, market = open_in_market(found, options)
             table = clean(sheet, market, options, Demands())
@@ -64,7 +68,7 @@ def check_files(sources: Inputs, **reading: Any) -> Checked:
         # A file of items from another market was read rightly. One whose rows all failed was not.
         excluded = table.rejected["reason"].isin([rule.reason for rule in market.exclude])
         if not len(table.rows) and not excluded.mean() > 0.5:
-            checked.problems.append(nothing_left(table))
+            checked.problems.append(nothing_left(table.source()))
     return Checked(checked.tables, checked.sheets, list(dict.fromkeys(checked.problems)))
 
 

@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
+from datetime import date
 from functools import partial
 from typing import Any
 
@@ -15,8 +16,10 @@ from hci.dataset.options import ReadOptions
 from hci.dataset.stated_currency import stated_currency
 from hci.errors import InputError, did_you_mean
 from hci.files.cells import Sheet
+from hci.files.dates import parse_dates
 from hci.files.numbers import Numbers, read_numbers
 from hci.files.spelling import is_empty
+from hci.findings import distinct, warning
 from hci.markets import matching
 from hci.markets.eligibility import caption_warnings, excluded_rows
 from hci.markets.market import Market
@@ -67,7 +70,7 @@ class Cleaning:
         self.values: dict[str, Any] = {}
         self.faults: list[Fault] = []
         self.problems: list[str] = []
-        self.notes, self.warnings = list(sheet.notes), list(sheet.warnings)
+        self.findings = list(sheet.findings)
         self._numbers: dict[tuple, Numbers] = {}
 
     def table(self) -> CleanTable:
@@ -79,7 +82,7 @@ class Cleaning:
                 read = self._read_field(name, position)
                 self.values[name] = read.values
                 self.faults += read.faults
-                self.notes += read.notes
+                self.findings += read.findings
             if name == "id" and self.market.rows == "listings" and self.demands.priced:
                 shared_ids = ahead(partial(_shared, self.values["id"]))
         units = self.values.get(self.market.unit or "")
@@ -115,8 +118,9 @@ class Cleaning:
             price_basis=prices.basis if prices else "",
             currency=currency,
             unsold=(frame[unsold] if unsold.any() else frame.iloc[:0]).assign(price=np.nan),
-            notes=tuple(self.notes),
-            warnings=tuple(dict.fromkeys(self.warnings)),
+            findings=distinct(self.findings),
+            reduced=bool(prices and prices.reduced),
+            date_range=self._date_range(kept),
         )
         return _without_repeats(table, shared_ids()[kept]) if shared_ids else table
 
@@ -151,6 +155,17 @@ class Cleaning:
             if name in self.needed - {*positions, "price"}
         ]
         return positions
+
+    def _date_range(self, kept: Mask) -> tuple[date, date] | None:
+        """Of listings too, whose dates are otherwise unread, unless the file's name dates them."""
+        days = self.values.get("date")
+        if days is None and "date" not in self.options.without and not self.options.date_of(self.sheet.name):
+            for position in matching.find(self.sheet.headers, matching.spellings(self.market, "date"))[:1]:
+                with suppress(InputError):
+                    days = parse_dates(self.cells.columns[position], where="", order=self.options.dates)
+        if days is None or not len(days := days[kept & ~np.isnat(days)]):
+            return None
+        return days.min().astype("datetime64[D]").item(), days.max().astype("datetime64[D]").item()
 
     def _missing(self, name: str, empty: int | None) -> str:
         if name in self.options.without:
@@ -188,14 +203,14 @@ class Cleaning:
             empty = matching.find(self.sheet.headers, matching.spellings(self.market, "price"))
             raise InputError(self._missing("price", empty[0] if empty else None))
         self.values["price"] = prices.total
-        self.warnings += prices.warnings
+        self.findings += prices.findings
         return prices
 
     def _ineligible(self, positions: dict[str, int], discounts: np.ndarray | None) -> list[Fault]:
         found = list(excluded_rows(self.market, self.sheet.headers, self.cells.columns, positions, discounts))
         met = [rule for rule, rows, _ in found if rows.any()]
-        self.warnings += [f"{self.sheet.name}: {rule.warning}" for rule in met if rule.warning]
-        self.warnings += caption_warnings(self.market, self.sheet, {rule.reason for rule in met})
+        self.findings += [warning("excluded", f"{self.sheet.name}: {rule.warning}") for rule in met if rule.warning]
+        self.findings += caption_warnings(self.market, self.sheet, {rule.reason for rule in met})
         return [(rule.reason, rows, column) for rule, rows, column in found]
 
     def _unsold(self, prices: Prices, among: Mask) -> Mask:

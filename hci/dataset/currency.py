@@ -9,7 +9,9 @@ from numpy.typing import NDArray
 
 from hci.errors import InputError
 from hci.files.locating import Input
-from hci.markets.table import CleanTable
+from hci.files.money import UNSETTLED_SIGNS
+from hci.findings import note
+from hci.markets.table import CONVERTED, CleanTable
 
 if TYPE_CHECKING:
     from hci.dataset.rates import Rates
@@ -39,6 +41,21 @@ def in_one_currency(tables: list[CleanTable], to: str | None, rates: Input | Non
     return [_in_currency(table, own, target, exchange) for table, own in zip(tables, stated, strict=True)]
 
 
+def with_settled_signs(table: CleanTable, currency: str | None) -> CleanTable:
+    """No rate converts "kr" or "¥". Where they are the file's only currency, --currency may say which they are."""
+    target = (currency or "").strip().upper()
+    if not target or table.currency not in UNSETTLED_SIGNS:
+        return table
+    codes = UNSETTLED_SIGNS[table.currency]
+    if target not in codes:
+        raise InputError(
+            f"{table.name}: prices in '{table.currency.lower()}' could be {' or '.join(codes)}. Say which, as in "
+            f"--currency {codes[0]}; or, to convert them, add the code to the header '{table.headers['price']}'."
+        )
+    seen = f"{table.name}: prices in '{table.currency.lower()}' are taken as {target}."
+    return replace(table, currency=target).with_findings(note("currency-sign", seen))
+
+
 def _code(currency: str) -> str:
     code = currency.strip().upper()
     if not (len(code) == 3 and code.isalpha()):
@@ -61,32 +78,24 @@ def _without_unstated(table: CleanTable) -> CleanTable:
 
 def _in_currency(table: CleanTable, stated: set[str], to: str, rates: "Rates | None") -> CleanTable:
     if not stated:
-        note = f"{table.name} states no currency, so its prices are taken as they are."
-        return replace(table, notes=(*table.notes, note))
-    notes = table.notes
+        seen = f"{table.name} states no currency, so its prices are taken as they are."
+        return table.with_findings(note("no-currency", seen))
     if rates is not None and stated != {to}:
-        table = _without_undated(table, to)
-        notes += (f"{table.name}: {', '.join(sorted(stated - {to}))} converted to {to} at {rates.name}.",)
+        seen = f"{table.name}: {', '.join(sorted(stated - {to}))} converted to {to} at {rates.name}."
+        table = _without_undated(table, to).with_findings(note(CONVERTED, seen))
     factors = _factors(table.rows, table, to, rates)
     if rates is not None and np.isnan(factors).any():
         raise InputError(_missing_rates(table, np.isnan(factors), to, rates.name))
     # An unsold lot has no price to get wrong, so a missing rate costs it only its estimates.
     unsold = _scaled(table.unsold, table, _factors(table.unsold, table, to, rates))
-    return replace(table, rows=_scaled(table.rows, table, factors), unsold=unsold, currency=to, notes=notes)
+    return replace(table, rows=_scaled(table.rows, table, factors), unsold=unsold, currency=to)
 
 
 def _without_undated(table: CleanTable, to: str) -> CleanTable:
     undated = np.isnat(_days(table.rows, table))
     if undated.all():
         raise InputError(f"{table.name}: has no date, so no exchange rate to {to} applies. Give one with --date.")
-    return table.leave_out(undated & (currencies(table.rows, table) != to).to_numpy(), "with no date to convert at")
-
-
-def currencies(rows: pd.DataFrame, table: CleanTable) -> pd.Series:
-    """The currency of each of the table's sold or unsold rows; NaN where none is stated."""
-    if "currency" in rows:
-        return rows["currency"]
-    return pd.Series(table.currency, index=rows.index, dtype="category")
+    return table.leave_out(undated & (table.currencies(table.rows) != to).to_numpy(), "with no date to convert at")
 
 
 def _days(rows: pd.DataFrame, table: CleanTable) -> NDArray[np.datetime64]:
@@ -98,7 +107,7 @@ def _days(rows: pd.DataFrame, table: CleanTable) -> NDArray[np.datetime64]:
 
 
 def _factors(rows: pd.DataFrame, table: CleanTable, to: str, rates: "Rates | None") -> NDArray[np.float64]:
-    codes = currencies(rows, table)
+    codes = table.currencies(rows)
     factors = np.where(codes == to, 1.0, np.nan)
     if rates is not None:
         days = _days(rows, table)
@@ -120,7 +129,7 @@ def _missing_rates(table: CleanTable, missing: NDArray[np.bool_], to: str, sourc
     days = pd.Series(_days(table.rows, table)[missing])
     gaps = [
         f"{code} to {to} for {len(own):,} rows dated {own.min():%Y-%m-%d} to {own.max():%Y-%m-%d}"
-        for code, own in days.groupby(currencies(table.rows, table)[missing].to_numpy())
+        for code, own in days.groupby(table.currencies(table.rows)[missing].to_numpy())
     ]
     return (
         f"{table.name}: {source} have no rate from {'; nor from '.join(gaps)}. "

@@ -56,7 +56,7 @@ def draft_market(source: Input, *, name: str | None = None, **reading: Any) -> s
     for position, column in columns.items():
         header = sheet.headers[position]
         if position not in roles.values() and header not in options.without:
-            field = header if header not in (*RESERVED, "source", "snapshot") else f"{header} field"
+            field = header if header not in RESERVED else f"{header} field"
             draft["fields"][field] = _field(sheet, header, column) | ({"headers": [header]} if field != header else {})
     return _PREAMBLE + tomli_w.dumps(draft)
 

@@ -14,6 +14,7 @@ from hci.files.cells import Column
 from hci.files.dates import read_dates
 from hci.files.money import currency_code
 from hci.files.spelling import is_empty
+from hci.findings import Finding, note
 from hci.markets.levels import Vocabulary, categorical, read_levels
 from hci.markets.market import Market
 
@@ -26,7 +27,7 @@ Fault = tuple[str, Mask, Column | None]
 class Read:
     values: Any
     faults: list[Fault] = field(default_factory=list)
-    notes: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,8 +64,8 @@ class FieldReader:
             faults.append((f"dated before {first}", days < np.datetime64(first), None))
         if last:
             faults.append((f"dated after {last}", days > np.datetime64(last), None))
-        note = f"{self.where}: {dates.coarse:,} dates name no day, and count as their period's first."
-        return Read(days, faults, (note,) if dates.coarse else ())
+        seen = f"{self.where}: {dates.coarse:,} dates name no day, and count as their period's first."
+        return Read(days, faults, (note("coarse-dates", seen),) if dates.coarse else ())
 
     def _levels(self, whole_feed: bool) -> Read:
         vocabulary = Vocabulary(self.market.fields[self.name], self.options.meanings(self.name))
@@ -72,7 +73,7 @@ class FieldReader:
         faults: list[Fault] = [(f"with an unknown {self.name}", levels.unknown, self.column)]
         if self.market.requires(self.name):
             faults.append((f"with no {self.name}", levels.values.isna(), None))
-        return Read(levels.values, faults, levels.notes)
+        return Read(levels.values, faults, levels.findings)
 
     def _number(self, values: NDArray[np.float64]) -> Read:
         name, column, about = self.name, self.column, self.market.fields[self.name]
@@ -82,12 +83,13 @@ class FieldReader:
             unknown = column.where([*map(Vocabulary(about).is_blank, column.values)])
             values, unread = np.where(unknown, np.nan, values), (unread | unknown) if required else unread & ~unknown
         faults: list[Fault] = []
-        notes: tuple[str, ...] = ()
+        findings: tuple[Finding, ...] = ()
         # A sale is too precious to lose over a field that it can do without.
         if required or (about.feature and self.market.rows == "listings"):
             faults.append((f"whose {name} is no number", unread, column))
         elif unread.any():
-            notes = (f"{self.where}: {int(unread.sum()):,} cells are no number, and count as empty.",)
+            seen = f"{self.where}: {int(unread.sum()):,} cells are no number, and count as empty."
+            findings = (note("unread-numbers", seen, figures={"field": name, "cells": int(unread.sum())}),)
         if about.minimum is not None:
             faults.append((f"with {name} under {about.minimum:g}", values < about.minimum, column))
         if about.below is not None:
@@ -96,4 +98,4 @@ class FieldReader:
             faults.append((f"with {name} of 0 or less", values <= 0, column))
         elif about.log:
             values = np.where(values > 0, values, np.nan)  # 0 and -1 are how records say "not known"
-        return Read(values, faults, notes)
+        return Read(values, faults, findings)

@@ -13,6 +13,8 @@ from hci import periods
 from hci.errors import InputError, check_choice
 from hci.files.dates import date_in_name
 from hci.files.locating import Input
+from hci.markets.auctions.basis import BASES
+from hci.markets.auctions.premiums import is_percent
 from hci.markets.market import BUILT_IN, Market
 
 UNSTORED = "a DataFrame"
@@ -44,15 +46,24 @@ class ReadOptions:
     """Convert prices to this currency."""
     rates: Input | None = None
     """The user's own exchange rates, in place of the ECB's."""
+    prices_are: str | None = None
+    """"hammer" or "with-premium", where an auction file's headers do not say."""
+    premiums: Input | None = None
+    """The user's own schedules of buyer's premiums."""
+    flat_premium: float | None = None
+    """The premium, in per cent, of lots that no schedule covers."""
 
     def __post_init__(self) -> None:
         for option, value, choices in [
             ("--price-is", self.price_is, ("total", "per-unit")),
             ("--dates", self.dates, ("day-first", "month-first")),
             ("--decimal", self.decimal, ("point", "comma")),
+            ("--prices-are", self.prices_are, BASES),
         ]:
             if value is not None:
                 check_choice(option, value, choices)
+        if self.flat_premium is not None and not is_percent(self.flat_premium):
+            raise InputError(f"--flat-premium is a percentage, such as 25 for 25%, not {self.flat_premium:g}.")
         if isinstance(self.without, str):
             object.__setattr__(self, "without", [self.without])
         if stray := next((key for key in self.means if ":" not in key), None):
@@ -79,8 +90,10 @@ class ReadOptions:
         """The options that were set, as plain JSON, for `IndexSeries.settings`."""
         plain: dict[str, Any] = {}
         for name, value in ((option.name, getattr(self, option.name)) for option in fields(self)):
-            if name in ("attributes", "rates") and value is not None:
+            if name in ("attributes", "rates", "premiums") and value is not None:
                 plain[name] = file_setting(value)
+            elif name == "flat_premium" and value is not None:
+                plain[name] = value
             elif isinstance(value, Market):
                 plain[name] = value.model_dump(mode="json", exclude_defaults=True)
             elif name == "market" and isinstance(value, str | Path) and value not in BUILT_IN:

@@ -1,38 +1,44 @@
 """The one reader behind every command."""
 
 from collections.abc import Iterable, Sequence
-from typing import Any
+from dataclasses import replace
+from typing import Any, TypeAlias
 
-from hci import periods
+import pyarrow as pa
+
 from hci.dataset.attributes import with_attributes
 from hci.dataset.cleaning import Cleaning, Demands
 from hci.dataset.currency import in_one_currency
 from hci.dataset.options import ReadOptions
 from hci.errors import InputError, did_you_mean
 from hci.files.cells import Sheet
-from hci.files.locating import Input, Inputs, Located, locate, locate_one
+from hci.files.locating import Input, Located, locate_one
 from hci.files.sheets import open_sheet
 from hci.markets import matching
-from hci.markets.auctions.lots import without_marked_unsold
+from hci.markets.auctions.lots import as_lots, without_marked_unsold
+from hci.markets.auctions.sizes import can_give_area, with_areas
 from hci.markets.market import BUILT_IN, Market, load_market
 from hci.markets.table import CleanTable
 
+Given: TypeAlias = Located | CleanTable
+
 
 def read(source: Input, **reading: Any) -> CleanTable:
-    """Read one file or DataFrame as `hci check` does. The keywords are those of `ReadOptions`."""
+    """Read one file or DataFrame as `hci check` does. The keywords are those of `ReadOptions`.
+
+    Any method takes the result in place of the file.
+    """
     options = ReadOptions(**reading)
-    table = read_table(locate_one(source), options)
+    table = replace(read_table(locate_one(source), options, Demands()), reading=reading)
     return in_one_currency([table], options.currency, options.rates)[0] if options.currency else table
 
 
-def read_tables(
-    sources: Inputs, options: ReadOptions, *, needs: Sequence[str] = (), one_currency: bool = True
-) -> list[CleanTable]:
-    """Read every file, and report the problems of all of them at once. `needs` are fields that must have a column."""
+def read_tables(found: Sequence[Given], options: ReadOptions, demands: Demands) -> list[CleanTable]:
+    """Read every file, and report the problems of all of them at once."""
     tables, problems = [], []
-    for found in locate_snapshots(sources, options):
+    for item in found:
         try:
-            tables.append(read_table(found, options, Demands(needs)))
+            tables.append(read_table(item, options, demands))
         except InputError as error:
             problems.append(str(error))
     if problems:
@@ -40,40 +46,19 @@ def read_tables(
     if len(markets := {table.market.name: table.name for table in tables}) > 1:
         kinds = ", and ".join(f"{name} reads as {market}" for market, name in markets.items())
         raise InputError(f"{kinds}. Give files of one kind, or name it with --market.")
-    if one_currency:
-        tables = in_one_currency(tables, options.currency, options.rates)
-    if not any(len(table.rows) for table in tables):
-        raise InputError("\n".join(nothing_left(table) for table in tables))
+    pa.default_memory_pool().release_unused()  # Arrow would keep the raw cells' memory while NumPy asks for more
     return tables
 
 
-def locate_snapshots(sources: Inputs, options: ReadOptions) -> list[Located]:
-    found = locate(sources)
-    if options.date is not None and len(found) > 1:
+def read_table(found: Given, options: ReadOptions, demands: Demands) -> CleanTable:
+    if not isinstance(found, CleanTable):
+        return clean(*open_in_market(found, options, demands.headers.values()), options, demands)
+    if lacking := [name for name in demands.fields if name not in found.rows]:
         raise InputError(
-            "--date dates a single file. For several, put each one's date in its name, as in 2020-04-02.csv."
+            f"{found.name}: was read with no {lacking[0]}, which is needed here. "
+            f"Read it again with --column {lacking[0]}=HEADER."
         )
     return found
-
-
-def in_time_order(snapshots: Sequence[tuple[str, str]]) -> list[int]:
-    """The order of (label, file name) pairs: by date where every label is one, and otherwise as given."""
-    named: dict[str, str] = {}
-    for label, name in snapshots:
-        if label in named:
-            raise InputError(f"{named[label]} and {name} are both the snapshot {label}. Leave one out, or rename it.")
-        named[label] = name
-    days = [periods.span(label) for label in named]
-    return sorted(range(len(days)), key=lambda position: days[position] or ()) if all(days) else list(range(len(days)))
-
-
-def nothing_left(table: CleanTable) -> str:
-    reasons = "".join(f"\n  {group}" for group in table.source().left_out)
-    return f"{table.name}: no row can be used. `hci check` shows how it was read. Left out:{reasons}"
-
-
-def read_table(found: Located, options: ReadOptions, demands: Demands | None = None) -> CleanTable:
-    return clean(*open_in_market(found, options), options, demands or Demands())
 
 
 def open_in_market(found: Located, options: ReadOptions, headers: Iterable[str] = ()) -> tuple[Sheet, Market]:
@@ -111,5 +96,8 @@ def _fit(sheet: Sheet, market: Market, options: ReadOptions) -> tuple[int, bool]
 def clean(sheet: Sheet, market: Market, options: ReadOptions, demands: Demands) -> CleanTable:
     if strays := [name for name in demands.fields if name not in market.names]:
         raise InputError(f"The {market.name} market has no field '{strays[0]}'. It has: {', '.join(market.names)}.")
-    table = Cleaning(sheet, market, options, demands).table()
-    return without_marked_unsold(table) if demands.priced and "hammer" in market.fields else table
+    fields = [field for field in demands.fields if field != "area" or not can_give_area(sheet.headers, market)]
+    table = Cleaning(sheet, market, options, replace(demands, fields=fields)).table()
+    if demands.priced:
+        table = as_lots(without_marked_unsold(table) if "hammer" in market.fields else table)
+    return read_table(with_areas(table), options, demands)

@@ -6,17 +6,15 @@ import numpy as np
 import pandas as pd
 
 from hci import periods
-from hci.dataset.auctions import Basis, read_lots
+from hci.dataset.loading import Needs, load
 from hci.dataset.options import ReadOptions
 from hci.dataset.reader import open_in_market
 from hci.errors import InputError
 from hci.files.locating import Located, NamedFrame
-from hci.files.spelling import key
-from hci.markets.table import CleanTable
+from hci.methods.catalogue import method_named
+from hci.methods.regression.selection import as_list, only
 from hci.methods.remaking import Remaker
 from hci.methods.resales import consecutive_pairs
-
-_ON_HAMMER_PRICES = ("artist_index", "hammer")
 
 
 def held_out_errors(remaker: Remaker, folds: int) -> pd.DataFrame:
@@ -41,7 +39,7 @@ def held_out_errors(remaker: Remaker, folds: int) -> pd.DataFrame:
     ratios, failure = np.full(len(pairs.items), np.nan), "the index has no values for them."
     for fold in range(min(folds, len(resold))):
         held = sales[fold_of[items] == fold]
-        rest = [replace(own, frame=own.frame.drop(held["line"][held["file"] == at])) for at, own in enumerate(raw)]
+        rest = [replace(own, frame=own.frame.drop(held["line"][held["file"] == own.name])) for own in raw]
         try:
             rows = remaker.make(rest, **settings).rows
         except InputError as error:
@@ -65,33 +63,14 @@ def _cells(file: Located, options: ReadOptions) -> NamedFrame:
 
 def _sales(remaker: Remaker) -> pd.DataFrame:
     """Each price of a known item: `file`, `line`, `item`, `price`, and `period`, -1 outside the series."""
-    settings = remaker.settings
-    basis: Basis = "hammer" if remaker.series.method in _ON_HAMMER_PRICES else "with-premium"
-    premiums = {name: settings.get(name) for name in ("prices_are", "premiums", "flat_premium")}
-    needs = () if remaker.snapshots else ("date",)
-    tables = read_lots(remaker.files, remaker.read_options(), basis=basis, needs=needs, **premiums)
-    if lacking := [table.name for table in tables if "id" not in table.rows]:
+    settings, labels = remaker.settings, pd.Index(remaker.series.rows["period"])
+    period = None if remaker.snapshots else next(found[0] for label in labels if (found := periods.parse_label(label)))
+    needs = Needs(method_named(remaker.series.method).basis, sales_period=None)
+    data = load(remaker.files, remaker.read_options(), period, needs)
+    if lacking := [table.name for table in data.tables if "id" not in table.rows]:
         raise InputError(f"{lacking[0]} has no ids by which to find resales. Name them with --column id=HEADER.")
-    return pd.concat([_sales_in(table, remaker).assign(file=at) for at, table in enumerate(tables)], ignore_index=True)
-
-
-def _sales_in(table: CleanTable, remaker: Remaker) -> pd.DataFrame:
-    rows, labels = table.rows.dropna(subset="id"), pd.Index(remaker.series.rows["period"])
-    settings = remaker.settings
-    for field, names in (
-        ("artist", settings.get("artists") or settings.get("collection")),
-        ("sector", settings.get("sector")),
-    ):
-        if names and field in rows:
-            chosen = set(map(key, [names] if isinstance(names, str) else names))
-            rows = rows[rows[field].isin([name for name in rows[field].cat.categories if key(name) in chosen])]
-    if remaker.snapshots:
-        positions = labels.get_indexer([remaker.snapshots.get(table.name)]).repeat(len(rows))
-    else:
-        parsed = [found for label in labels if (found := periods.parse_label(label))]
-        positions = pd.Index([ordinal for _, ordinal in parsed]).get_indexer(
-            periods.ordinals(rows["date"], parsed[0][0])
-        )
-    return pd.DataFrame(
-        {"line": rows.index, "item": rows["id"].array, "price": rows["price"].array, "period": positions}
-    )
+    data = only(data, "artist", as_list(settings.get("artists") or list(settings.get("collection") or ())), "--artist")
+    data = only(data, "sector", as_list(settings.get("sector")), "--sector")
+    names = np.array([table.name for table in data.tables])
+    along = {"file": names[data.files], "line": data.lines, "period": labels.get_indexer(data.labels)[data.periods]}
+    return pd.DataFrame({**along, "item": data.rows["id"], "price": data.rows["price"]}).dropna(subset="item")

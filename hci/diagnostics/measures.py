@@ -9,6 +9,7 @@ import pandas as pd
 from hci.diagnostics.holdout import held_out_errors
 from hci.errors import InputError, check_at_least
 from hci.files.locating import Inputs, Located, locate
+from hci.findings import note
 from hci.methods.catalogue import method_named
 from hci.methods.remaking import Maker, Remaker
 from hci.series.index_series import IndexSeries
@@ -52,10 +53,13 @@ def diagnose(
         try:
             tables[name] = measure()
         except InputError as error:
-            notes.append(f"No figure for {name}: {error}")
+            notes.append(note("no-diagnostic", f"No figure for {name}: {error}"))
     summary = _summary(tables)
-    notes[:0] = [f"{row.measure.capitalize()}: {row.value:.2%} (n = {row.n:,})." for row in summary.itertuples()]
-    return replace(series, tables={**series.tables, "diagnostics": summary, **tables}, notes=(*series.notes, *notes))
+    notes[:0] = [
+        note("diagnostic", f"{row.measure.capitalize()}: {row.value:.2%} (n = {row.n:,}).")
+        for row in summary.itertuples()
+    ]
+    return replace(series, tables={**series.tables, "diagnostics": summary, **tables}).with_findings(*notes)
 
 
 def volatility(series: IndexSeries, window: int = 3) -> pd.DataFrame:

@@ -29,7 +29,7 @@ _MONTHS = (
     "november novembre noviembre novembro listopada",
     "december decembre dezember desember diciembre dicembre dezembro grudnia",
 )
-_MONTH_NUMBERS = {
+MONTH_NUMBERS = {
     name[:length]: number
     for number, names in enumerate(_MONTHS, 1)
     for name in names.split()
@@ -146,7 +146,7 @@ def _period_start(text: str) -> date | None:
     label = re.sub(r"^(\d{4})[-/ ]?(?=[qw])|^(\d{4})/", lambda found: f"{found[1] or found[2]}-", label)
     label = re.sub(r"-(\d)$", r"-0\1", label)
     if named := re.fullmatch(r"([a-z]+)[-., ]+(\d{4})", label):
-        label = f"{named[2]}-{_MONTH_NUMBERS.get(named[1], 0):02}"
+        label = f"{named[2]}-{MONTH_NUMBERS.get(named[1], 0):02}"
     days = periods.span(label.removesuffix(".0"))
     return days[0] if days and days[0] != days[1] and days[0].year in _YEARS else None
 
@@ -164,7 +164,7 @@ def _from_count(text: str) -> date | None:
 def _from_month_name(text: str) -> date | None:
     """Nov 27, 2019; 27-Nov-19; Tuesday 3rd March 2016; 28 May - 2 June 2017."""
     words = re.findall(r"[a-z]+|[0-9]+", _CLOCK.sub(" ", text))
-    months = [month for word in words if (month := _MONTH_NUMBERS.get(word))]
+    months = [month for word in words if (month := MONTH_NUMBERS.get(word))]
     numbers = [word for word in words if word.isdigit()]
     years = [word for word in numbers if len(word) == 4] or [word for word in numbers[1:][-1:] if len(word) == 2]
     days = [word for word in numbers if len(word) <= 2]

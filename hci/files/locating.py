@@ -17,6 +17,7 @@ import pandas as pd
 from isal import igzip, isal_zlib
 
 from hci.errors import InputError
+from hci.files.cells import Sheet
 from hci.files.limits import check_size
 
 Input: TypeAlias = str | os.PathLike[str] | pd.DataFrame
@@ -88,7 +89,7 @@ class NamedFrame:
     frame: pd.DataFrame
 
 
-Located = DataFile | NamedFrame
+Located = DataFile | NamedFrame | Sheet
 
 
 def locate(sources: Inputs | Located) -> list[Located]:

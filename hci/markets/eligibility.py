@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hci.files.cells import Column, Sheet, text_array
+from hci.findings import Finding, warning
 from hci.markets.market import Exclusion, Market
 from hci.markets.matching import find
 
@@ -31,7 +32,7 @@ def excluded_rows(
             yield rule, _widened(rule, discounts > rule.discount_over), None
 
 
-def caption_warnings(market: Market, sheet: Sheet, found: Collection[str]) -> list[str]:
+def caption_warnings(market: Market, sheet: Sheet, found: Collection[str]) -> list[Finding]:
     """A file that calls itself what the market excludes, though no row was `found` to be so for that reason.
 
     Its rows stay, since "lab-grown removed" and a letterhead use the same words as a list of lab-grown stones.
@@ -43,8 +44,12 @@ def caption_warnings(market: Market, sheet: Sheet, found: Collection[str]) -> li
     ]
     claims = {rule.reason: captions[marked.argmax()] for rule in unmet if (marked := _marked(rule, words)).any()}
     return [
-        f"{sheet.name}: '{caption[:80]}' suggests rows that do not belong in the {market.name} market ({reason}), but "
-        "none is marked so, and none was left out for it. If there are any, mark or remove them."
+        warning(
+            "caption",
+            f"{sheet.name}: '{caption[:80]}' suggests rows that do not belong in the {market.name} market ({reason}), "
+            "but none is marked so, and none was left out for it.",
+            "If there are any, mark or remove them.",
+        )
         for reason, caption in claims.items()
     ]
 

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from hci.errors import InputError
 from hci.files.cells import Column
 from hci.files.spelling import EMPTY_KEYS, is_empty, key, keys_of
+from hci.findings import Finding, note
 from hci.markets.market import Field
 
 TRAIT_SEPARATOR = " / "
@@ -25,7 +26,7 @@ class Levels:
     values: pd.Categorical
     unknown: NDArray[np.bool_]
     """Rows that hold something other than a level."""
-    notes: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()
 
 
 class Vocabulary:
@@ -93,7 +94,11 @@ def read_levels(column: Column, name: str, vocabulary: Vocabulary, where: str, *
             labels[position] = label
     elif strays := {label for label in labels if label} - {*field.levels, field.empty}:
         raise InputError(f"--means: {name} has no level {strays.pop()!r}. Use one of: {', '.join(field.levels)}.")
-    return Levels(categorical(labels, column, level_order(field)), column.where(unknown), tuple(notes))
+    return Levels(
+        categorical(labels, column, level_order(field)),
+        column.where(unknown),
+        tuple(note("level-read-as", text) for text in notes),
+    )
 
 
 def level_order(field: Field) -> list[str]:

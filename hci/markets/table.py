@@ -11,10 +11,13 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from hci import periods
+from hci.findings import Finding, Remarks
 from hci.markets.market import Market
 
 EXAMPLES = 5
 UNSOLD = "unsold"
+CONVERTED = "converted"
+"""The code of the finding that prices are no longer in the currency of their sale."""
 
 
 @dataclass(frozen=True)
@@ -56,6 +59,11 @@ class Source:
         return cls(**{**stored, "left_out": tuple(groups)})
 
 
+def nothing_left(source: Source) -> str:
+    reasons = "".join(f"\n  {group}" for group in source.left_out)
+    return f"{source.name}: no row can be used. `hci check` shows how it was read. Left out:{reasons}"
+
+
 def snapshot_label(name: str, day: Date | None) -> str:
     """The period that a file stands for: its date, else a week, month or quarter in its name, else its name."""
     if day:
@@ -71,8 +79,22 @@ def rejections(lines: Any = (), reason: Any = "", values: Any = "") -> pd.DataFr
     return pd.DataFrame({"reason": reason, "value": values}, index=index, dtype="str")
 
 
+def left_out(rejected: pd.DataFrame) -> tuple[LeftOut, ...]:
+    """Those rows by their reason, the commonest first."""
+    groups = [
+        LeftOut(
+            str(reason),
+            len(group),
+            tuple(group["value"][group["value"] != ""].value_counts().index[:EXAMPLES]),
+            tuple(int(line) for line in np.sort(group.index)[:EXAMPLES]),
+        )
+        for reason, group in rejected.groupby("reason")
+    ]
+    return tuple(sorted(groups, key=lambda group: -group.count))
+
+
 @dataclass(frozen=True, eq=False)
-class CleanTable:
+class CleanTable(Remarks):
     """One file, understood."""
 
     rows: pd.DataFrame
@@ -94,8 +116,15 @@ class CleanTable:
     """The currency of every row, where the file states one. A file that mixes them has a `currency` column instead."""
     unsold: pd.DataFrame = field(default_factory=pd.DataFrame)
     """In a market of sales, the lots that found no buyer: shaped like `rows`, and counted in `rejected`."""
-    notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()
+    basis: str | None = None
+    """Whether auction prices are "hammer" or "with-premium", once the loader knows."""
+    reduced: bool = False
+    """Whether a retailer's sale prices took the place of its usual ones."""
+    date_range: tuple[Date, Date] | None = None
+    """The first and last date in its date column."""
+    reading: Mapping[str, Any] = field(default_factory=dict)
+    """The keywords that `hci.read` was given."""
 
     @property
     def label(self) -> str:
@@ -110,15 +139,24 @@ class CleanTable:
         rejected = pd.concat([self.rejected, rejections(self.rows.index[mask], reason, values)])
         return replace(self, rows=self.rows[~mask], rejected=rejected)
 
-    def source(self, period: str | None = None) -> Source:
-        groups = [
-            LeftOut(
-                str(reason),
-                len(group),
-                tuple(group["value"][group["value"] != ""].value_counts().index[:EXAMPLES]),
-                tuple(int(line) for line in np.sort(group.index)[:EXAMPLES]),
-            )
-            for reason, group in self.rejected.groupby("reason")
-        ]
-        groups.sort(key=lambda group: -group.count)
-        return Source(self.name, self.sha256, len(self.rows), tuple(groups), self.path, period)
+    def without(self, dropped: pd.DataFrame) -> "CleanTable":
+        """Move rows to `rejected`. `dropped` is shaped like it."""
+        if dropped.empty:
+            return self
+        return replace(self, rows=self.rows.drop(dropped.index), rejected=pd.concat([self.rejected, dropped]))
+
+    def with_findings(self, *findings: Finding) -> "CleanTable":
+        return replace(self, findings=(*self.findings, *findings))
+
+    def found(self, code: str, field: str | None = None) -> bool:
+        return any(f.code == code and field in (None, f.figures.get("field")) for f in self.findings)
+
+    def currencies(self, rows: pd.DataFrame) -> pd.Series:
+        """The currency of each of its sold or unsold rows; NaN where none is stated."""
+        return rows["currency"] if "currency" in rows else pd.Series(self.currency, index=rows.index, dtype="category")
+
+    def source(self, period: str | None = None, dropped: pd.DataFrame | None = None) -> Source:
+        """`dropped` are the rows that a method left out later, shaped like `rejected`."""
+        rejected = pd.concat([self.rejected, dropped])
+        kept = len(self.rows) + len(self.rejected) - len(rejected)
+        return Source(self.name, self.sha256, kept, left_out(rejected), self.path, period)

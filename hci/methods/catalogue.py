@@ -28,6 +28,8 @@ class Method:
     """The auction prices that it takes. None where its baseline decides."""
     groups: str = "group"
     """What its sub-indices are, where no `by` says."""
+    carrier: str | None = None
+    """Where periods hand state on: the module with `continued(series, history)` and `covariance_of(series)`."""
 
     @property
     def function(self) -> "Callable[..., IndexSeries]":
@@ -58,6 +60,7 @@ _LIST = [
         takes the model as exact. It can drift as the items that the model was fitted to are replaced.
         """,
         basis=None,
+        carrier="hci.methods.ratio.carrying",
     ),
     Method(
         "scenario",

@@ -30,15 +30,16 @@ def comparables(
     """
     check_at_least("--comparables", count, 1)
     frozen = load(baseline)
-    table, stock = price_items(frozen, items, ReadOptions(**reading), None)[0].table, frozen.items()
-    rows = table.rows
-    places = np.searchsorted(np.union1d(rows.index, table.rejected.index), rows.index)
+    data, stock = price_items(frozen, items, ReadOptions(**reading), None)[0].data, frozen.items()
+    rows, table = data.rows, data.tables[0]
+    places = np.searchsorted(np.union1d(table.rows.index, table.rejected.index), data.lines)
     count = min(count, len(stock))
     held = frozen.encoder.encode(stock)[0]
     effects = fit_start(held, log_unit_prices(stock, frozen.market.unit), frozen.encoder)
     known, wanted = (_coordinates(effects, frozen.encoder, inputs) for inputs in (held, frozen.encoder.encode(rows)[0]))
     distances, nearest = KDTree(known).query(wanted, list(range(1, count + 1)), p=1)
     found = pd.DataFrame({"item": np.repeat(places + 1, count), "distance": distances.ravel()})
+    stock = stock.rename(columns={name: f"{name} (given)" for name in found})
     return pd.concat([found, stock.iloc[nearest.ravel()].reset_index(drop=True)], axis=1)
 
 

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -10,11 +11,13 @@ import pandas as pd
 from hci.baseline.assessment import QUANTILE_GRID
 from hci.baseline.coded import Floats
 from hci.baseline.frozen import Baseline, load
-from hci.baseline.pricing import Priced, price_rows, read_for, within_reach
+from hci.baseline.pricing import Priced, load_for, price_rows, reading_for, within_reach
 from hci.dataset.options import ReadOptions
+from hci.dataset.reader import clean, open_in_market
 from hci.errors import InputError, check_level, did_you_mean
 from hci.files.cells import Sheet
 from hci.files.locating import Input, NamedFrame, locate_one
+from hci.markets.auctions.sizes import SIZE_FIELDS
 from hci.markets.market import Market
 from hci.markets.matching import find, spellings
 from hci.methods.ratio.measuring import BASE
@@ -43,22 +46,22 @@ def value(
     check_level(level)
     frozen = load(baseline)
     priced, sheet = price_items(frozen, items, ReadOptions(**reading), jobs)
-    table, tail = priced.table, (1 - level) / 2
+    data, tail = priced.data, (1 - level) / 2
     spans = np.exp([np.interp([tail, 1 - tail], QUANTILE_GRID, ratios) for ratios in frozen.reference["quantiles"]])
     unmoved: tuple[Floats, str, list[str]] = np.ones(len(spans)), frozen.manifest["label"], []
     factors, when, warnings = unmoved if at is None else _class_moves(frozen, at, jobs, reading)
     values = priced.expected * factors[priced.classes]
     numbers = np.column_stack([values, values[:, None] * spans[priced.classes]])
-    added = pd.DataFrame(numbers, table.rows.index, list(ADDED[:3])).assign(reason="")
+    added = pd.DataFrame(numbers, data.lines, list(ADDED[:3])).assign(reason="")
     # Every row was either kept or rejected, so together and by line they are the file's rows in order.
-    added = pd.concat([added, _reasons(table.rejected)]).sort_index()
+    added = pd.concat([added, _reasons(pd.concat([data.tables[0].rejected, data.dropped_from(0)]))]).sort_index()
     given = items if isinstance(items, pd.DataFrame) else sheet.frame().reset_index(drop=True)
     given = given.rename(columns={name: f"{name} (given)" for name in ADDED})
     result = pd.concat([given, added.set_axis(given.index)], axis=1)
     money = f", in {frozen.manifest['currency']}" if frozen.manifest["currency"] else ""
     result.attrs = {
-        "notes": [*table.notes, f"Values are as of {when}{money}, with {100 * level:g}% intervals."],
-        "warnings": [*table.warnings, *warnings],
+        "notes": [*data.notes, f"Values are as of {when}{money}, with {100 * level:g}% intervals."],
+        "warnings": [*data.warnings, *warnings],
     }
     return result
 
@@ -85,13 +88,17 @@ def price_items(baseline: Baseline, items: Items, options: ReadOptions, jobs: in
     if options.currency or options.rates is not None:
         raise InputError("Values are in the baseline's own currency. Leave out --currency and --rates.")
     found = _one_item(baseline, items) if isinstance(items, Mapping) else locate_one(items)
-    table, sheet = read_for(baseline, found, options, priced=False)
-    return price_rows(baseline, within_reach(baseline, table), jobs, by_all=True), sheet
+    reading, demands = reading_for(baseline, options)
+    sheet, market = open_in_market(found, reading, demands.headers.values())
+    table = clean(sheet, market, reading, replace(demands, priced=False))
+    data = load_for(baseline, table, options, priced=False)
+    return price_rows(baseline, within_reach(baseline, data), jobs, by_all=True), sheet
 
 
 def _one_item(baseline: Baseline, item: Mapping[str, Any]) -> NamedFrame:
     item = {_field_named(baseline.market, given): cell for given, cell in item.items()}
-    if lacking := [feature for feature in baseline.encoder.features if feature.name not in item]:
+    given = {*item, *(["area"] if item.keys() & set(SIZE_FIELDS) else [])}
+    if lacking := [feature for feature in baseline.encoder.features if feature.name not in given]:
         examples = ", ".join(f"{f.name} (such as {f.levels[-1]})" if f.levels else f.name for f in lacking)
         raise InputError(f"The baseline also prices by {examples}. Give each, as in --{lacking[0].name} VALUE.")
     return NamedFrame("the item", pd.DataFrame([item]))

@@ -6,8 +6,12 @@ import pytest
 from currency_converter import CurrencyConverter
 
 from hci import InputError
+from hci.dataset.loading import Needs, load
 from hci.dataset.options import ReadOptions
-from hci.dataset.reader import read_tables
+
+
+def loaded(sources, options):
+    return load(sources, options, None, Needs(sales_period=None)).tables
 
 
 def sales(*rows):
@@ -15,7 +19,7 @@ def sales(*rows):
 
 
 def prices(table, **options):
-    return read_tables(table, ReadOptions(**options))[0].rows["price"].tolist()
+    return loaded(table, ReadOptions(**options))[0].rows["price"].tolist()
 
 
 @pytest.mark.parametrize(
@@ -77,11 +81,11 @@ def test_mixed_currencies_are_refused_within_and_across_files():
     dollars, pounds = ("2020-01-06", "USD", 1), ("2020-01-06", "GBP", 1)
     for sources in (sales(dollars, pounds), [sales(dollars), sales(pounds)]):
         with pytest.raises(InputError, match=r"GBP, USD.*--currency"):
-            read_tables(sources, ReadOptions())
+            loaded(sources, ReadOptions())
 
 
 def test_a_file_that_states_no_currency_is_taken_as_it_is_but_a_row_is_not():
-    [table] = read_tables(sales(("2020-01-06", "", 7)), ReadOptions(currency="GBP"))
+    [table] = loaded(sales(("2020-01-06", "", 7)), ReadOptions(currency="GBP"))
     assert table.rows["price"].tolist() == [7]
     assert "states no currency" in table.notes[-1]
     assert prices(sales(("2020-01-06", "", 7), ("2020-01-06", "GBP", 8))) == [8]
@@ -90,7 +94,7 @@ def test_a_file_that_states_no_currency_is_taken_as_it_is_but_a_row_is_not():
 def test_estimates_and_snapshots_are_converted_too():
     rates = pd.DataFrame({"date": ["2020-01-06"], "GBP/USD": [2.0]})
     lots = sales(("2020-01-06", "GBP", 10), ("2020-01-06", "GBP", 0)).assign(low_estimate=[4, 6])
-    [table] = read_tables(lots, ReadOptions(currency="USD", rates=rates))
+    [table] = loaded(lots, ReadOptions(currency="USD", rates=rates))
     assert [*table.rows["estimate_low"], *table.unsold["estimate_low"]] == [8, 12]
     stones = pd.DataFrame({"carat": [1.0], "colour": ["D"], "clarity": ["IF"], "Price (GBP)": [10]})
     assert prices({"2020-01-05": stones}, currency="USD", rates=rates) == [20]

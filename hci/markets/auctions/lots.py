@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from dataclasses import replace
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -11,8 +12,10 @@ from numpy.typing import NDArray
 from hci.errors import InputError
 from hci.files.money import split_currency
 from hci.files.spelling import header_words
+from hci.findings import Finding, note, warning
 from hci.markets.table import UNSOLD, CleanTable
 
+Basis = Literal["hammer", "with-premium"]
 OUTCOMES = {"outcome": "unsold", "bought_in": "yes"}
 """The fields, and their levels, that mark a lot as unsold whatever its price."""
 _UNITS = {
@@ -38,10 +41,10 @@ def as_lots(table: CleanTable) -> CleanTable:
     table = _without_foreign_money(table)
     if "hammer" in table.rows and basis_in_header(table.headers["hammer"]) == "with-premium":
         table = _without(table, ["hammer"])
-    return replace(table, warnings=(*table.warnings, *_estimate_warnings(table), *_unpriced_warnings(table)))
+    return table.with_findings(*_estimate_warnings(table), *_unpriced_warnings(table))
 
 
-def basis_in_header(header: str) -> str | None:
+def basis_in_header(header: str) -> Basis | None:
     """
     >>> basis_in_header("Hammer (inc. buyer's premium)"), basis_in_header("Sold, excl. BP"), basis_in_header("Sold")
     ('with-premium', 'hammer', None)
@@ -50,23 +53,22 @@ def basis_in_header(header: str) -> str | None:
     return "with-premium" if _WITH_PREMIUM.search(words) else "hammer" if _WITHOUT_PREMIUM.search(words) else None
 
 
-def premium_warnings(table: CleanTable) -> list[str]:
+def premium_warnings(table: CleanTable) -> list[Finding]:
     """Bids are round figures, so prices that are round only once a usual premium is taken off have it in them."""
     if "hammer" in table.headers and "hammer" not in table.rows:
         price, hammer = table.headers["price"], table.headers["hammer"]
-        return [
+        seen = (
             f"{table.name}: '{price}' may include the buyer's premium, and '{hammer}' may be in another currency, so "
-            f"it was not used. To use it, add --column 'price={hammer}'."
-        ]
+            "it was not used."
+        )
+        return [warning("hammer-unused", seen, f"To use it, add --column 'price={hammer}'.")]
     prices = _sample(table.rows)["price"].to_numpy()
     odd = prices[~_is_bid(prices)]
     explained = sum(_is_bid(odd / (1 + percent / 100)) for percent in _USUAL_PREMIUMS)
     if np.count_nonzero(explained) < max(_ENOUGH, len(prices) / 3):
         return []
-    return [
-        f"{table.name}: many prices are a round bid plus 20% to 30%, so they seem to include the buyer's premium. "
-        "If so, add --prices-are with-premium."
-    ]
+    seen = f"{table.name}: many prices are a round bid plus 20% to 30%, so they seem to include the buyer's premium."
+    return [warning("premium-suspected", seen, "If so, add --prices-are with-premium.")]
 
 
 def _is_bid(prices: NDArray[np.float64]) -> NDArray[np.bool_]:
@@ -112,9 +114,10 @@ def _in_whole_units(table: CleanTable) -> CleanTable:
     )
     said = {table.headers[name]: unit for name, unit in units.items()}
     notes = [
-        f"{table.name}: '{header}' was multiplied by {unit:,.10g}, as its header says." for header, unit in said.items()
+        note("header-unit", f"{table.name}: '{header}' was multiplied by {unit:,.10g}, as its header says.")
+        for header, unit in said.items()
     ]
-    return replace(table, rows=rows, unsold=unsold, notes=(*table.notes, *notes))
+    return replace(table, rows=rows, unsold=unsold).with_findings(*notes)
 
 
 def without_marked_unsold(table: CleanTable) -> CleanTable:
@@ -138,7 +141,7 @@ def _without_foreign_money(table: CleanTable) -> CleanTable:
     return _without(table, foreign)
 
 
-def _estimate_warnings(table: CleanTable) -> list[str]:
+def _estimate_warnings(table: CleanTable) -> list[Finding]:
     rows = _sample(table.rows)
     for name in sorted({"estimate_low", "estimate_high"}.intersection(_money(table)), reverse=True):
         ratios = (rows["price"] / rows[name].where(rows[name] > 1)).dropna()
@@ -146,25 +149,22 @@ def _estimate_warnings(table: CleanTable) -> list[str]:
             continue
         price, estimate = table.headers["price"], table.headers[name]
         if not 0.2 < (typical := ratios.median()) < 7:
-            return [
+            seen = (
                 f"{table.name}: '{price}' is typically {typical:.3g} times '{estimate}', so one of them may be in "
-                "another unit or currency. Put the unit and the currency in the headers."
-            ]
+                "another unit or currency."
+            )
+            return [warning("far-from-estimate", seen, "Put the unit and the currency in the headers.")]
         if (ratios == 1).mean() > 0.9:
-            return [
-                f"{table.name}: '{price}' nearly always equals '{estimate}', so it may be no sale's price. "
-                "Name another with --column price=HEADER."
-            ]
+            seen = f"{table.name}: '{price}' nearly always equals '{estimate}', so it may be no sale's price."
+            return [warning("price-is-estimate", seen, "Name another with --column price=HEADER.")]
     return []
 
 
-def _unpriced_warnings(table: CleanTable) -> list[str]:
+def _unpriced_warnings(table: CleanTable) -> list[Finding]:
     if "hammer" not in table.unsold or any(name in table.unsold for name in OUTCOMES):
         return []
     if not (count := int((table.unsold["hammer"] > 1).sum())):
         return []
     price, hammer = table.headers["price"], table.headers["hammer"]
-    return [
-        f"{table.name}: {count:,} lots count as unsold, since they have no '{price}', though they have a '{hammer}'. "
-        f"If they sold, add --column 'price={hammer}'."
-    ]
+    seen = f"{table.name}: {count:,} lots count as unsold, since they have no '{price}', though they have a '{hammer}'."
+    return [warning("unsold-with-hammer", seen, f"If they sold, add --column 'price={hammer}'.")]

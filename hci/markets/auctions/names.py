@@ -1,12 +1,12 @@
 """Artists as catalogues name them: with life dates and honours, surname first, or only as "circle of".
 
-Patterns suit both Arrow and Python. One pass over the distinct names finds the few that need more.
+Patterns suit both Arrow and Python. They run on the distinct names only.
 """
 
 import html
 import re
 from collections import defaultdict
-from dataclasses import replace
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -15,7 +15,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from hci.files.spelling import keys_of
-from hci.markets.table import CleanTable
+from hci.findings import Finding, note, warning
 
 _END = r"(?:$|[\s)\],;.:])"
 _FRENCH = r"(?:entourage|atelier|[eé]cole|suiveur|cercle|dans le go[uû]t)"
@@ -59,9 +59,8 @@ _TRIMMED = rf"[(\[,;]|\.[A-Z]\.?$|^(?i:sir|dame) |(?i:{_DATES})$|^\p{{Lu}}{{2}}[
 _MAY_BE_TRIMMED = re.compile(r"[,.]|\d$|-$|^(?i:sir|dame) ")
 _SAME_BIRTH = 5
 """Catalogues disagree on a year of birth by up to this much."""
-_COMPARED = 10_000
-_SAMPLE = 3_000
 _SHOWN = 3
+NO_ARTIST = "with no known artist"
 
 
 def is_doubtful(names: pd.Index) -> NDArray[np.bool_]:
@@ -80,41 +79,49 @@ def without_trimmings(name: str) -> str:
     return re.sub(_HONOURS, "", re.sub(_LIFE, "", name)) if _MAY_BE_TRIMMED.search(name) else name
 
 
-def unplain_names(table: CleanTable) -> pd.Index:
-    """The few artists' names that may be more than a name."""
-    names = table.rows["artist"].cat.categories
-    return names[_found(pa.array(names, pa.large_string()), f"(?i:{_DOUBTFUL}|{_NAMELESS})|{_TRIMMED}")]
+def unattributed(names: pd.Index) -> dict[str, pd.Index]:
+    """The names that are no one artist's, by the reason to leave their lots out."""
+    nameless = _found(pa.array(names, pa.large_string()), f"(?i){_NAMELESS}")
+    return {"not surely by the artist": names[is_doubtful(names)], NO_ARTIST: names[nameless]}
 
 
-def with_known_artists(table: CleanTable, unplain: pd.Index) -> CleanTable:
-    """Leave out the lots of unknown artists and of schools, and those that are not surely an artist's own."""
-    table = table.leave_out(table.rows["artist"].isna(), "with no known artist")
-    if unplain.empty:
-        return table
-    nameless = _found(pa.array(unplain, pa.large_string()), f"(?i){_NAMELESS}")
-    for reason, marked in [("not surely by the artist", is_doubtful(unplain)), ("with no known artist", nameless)]:
-        if marked.any():
-            table = table.leave_out(table.rows["artist"].isin(unplain[marked]), reason, "artist")
-            table = replace(table, unsold=table.unsold[~table.unsold["artist"].isin(unplain[marked])])
-    return table
+def identities(names: pd.Index) -> list[str]:
+    """What the spellings of one artist share. It is empty for a name that is no one artist's.
 
-
-def one_name_each(lots: pd.DataFrame, unplain: list[pd.Index]) -> tuple[pd.Series, list[str], list[str]]:
-    """Give each artist's lots the commonest of their spellings. Also returns notes and warnings."""
-    artists = lots["artist"]
-    if not any(map(len, unplain)):
-        return artists, [], []
-    names = artists.cat.categories
-    texts, trimmed = pa.array(names, pa.large_string()), np.flatnonzero(names.isin(np.concatenate(unplain)))
-    spelt, codes = names.tolist(), artists.cat.codes.to_numpy()
-    bare = np.array(spelt, object)
+    >>> identities(pd.Index(["Una Bell", "Bell, Una (1850-1920)", "Circle of Una Bell", "Dutch School"]))
+    ['unabell', 'unabell', '', '']
+    """
+    texts, bare = pa.array(names, pa.large_string()), names.to_numpy(object, copy=True)
+    trimmed = np.flatnonzero(_found(texts, _TRIMMED))
     bare[trimmed] = _bare(texts.take(trimmed))
-    identity = pd.Series(keys_of(bare.tolist()))
-    counts = np.bincount(codes, minlength=len(names))
+    bare[_found(texts, f"(?i:{_DOUBTFUL}|{_NAMELESS})")] = ""
+    return keys_of(bare.tolist())
+
+
+def spelt_as(names: pd.Index, known: Sequence[str]) -> list[str]:
+    """Each name as `known` spells it, where just one of those can be the same artist."""
+    exact, namesakes = set(keys_of(list(known))), defaultdict(list)
+    for name, identity in zip(known, identities(pd.Index(known, dtype="str")), strict=True):
+        namesakes[identity].append(name)
+    spelt = names.tolist()
+    for position, (own, identity) in enumerate(zip(keys_of(spelt), identities(names), strict=True)):
+        if identity and own not in exact:
+            born = _births(spelt[position])
+            same = [name for name in namesakes[identity] if not (born and _births(name)) or _alike(born, _births(name))]
+            spelt[position] = same[0] if len(same) == 1 else spelt[position]
+    return spelt
+
+
+def with_joined_names(lots: pd.DataFrame, times: NDArray[np.integer]) -> tuple[pd.Series, list[Finding]]:
+    """Give each artist's lots the commonest of their spellings. `times` puts the lots in order."""
+    artists = lots["artist"]
+    names, codes = artists.cat.categories, artists.cat.codes.to_numpy()
+    spelt, identity, named = names.tolist(), pd.Series(identities(names), dtype="str"), codes >= 0
+    counts = np.bincount(codes[named], minlength=len(names))
     shared = identity[(counts > 0) & (identity != "")].loc[lambda keys: keys.duplicated(keep=False)]
     first_sales = np.full(len(names), np.iinfo(np.int64).max)
     if len(shared):
-        np.minimum.at(first_sales, codes, lots["date"].to_numpy().view(np.int64))
+        np.minimum.at(first_sales, codes[named], times[named].astype(np.int64))
     births = {position: _births(spelt[position]) for position in shared.index}
     doubt = {position: span[1] - span[0] if span else np.inf for position, span in births.items()}
     spellings: dict[str, dict[int, tuple[int, int] | None]] = defaultdict(dict)
@@ -129,22 +136,23 @@ def one_name_each(lots: pd.DataFrame, unplain: list[pd.Index]) -> tuple[pd.Serie
         if len(people) > 1:
             unclear += [spelt[position] for position, span in namesakes.items() if span is None][:1]
     merged = np.flatnonzero(usual != np.arange(len(names)))
-    notes, warnings = [], []
+    findings = []
     if len(merged):
-        artists = pd.Series(pd.Categorical.from_codes(usual[codes], dtype=artists.dtype), artists.index)
+        artists = pd.Series(pd.Categorical.from_codes(np.append(usual, -1)[codes], dtype=artists.dtype), artists.index)
         pairs = [f"{spelt[position]!r} as {spelt[usual[position]]!r}" for position in merged]
-        notes.append(
-            f"Names that differ only in life dates, honours or surname first were read as one: {_some(pairs)}."
-        )
+        seen = f"Names that differ only in life dates, honours or surname first were read as one: {_some(pairs)}."
+        findings.append(note("names-joined", seen))
     if unclear:
-        warnings.append(
+        seen = (
             "several artists with different life dates have these names, so the lots without dates may count as "
-            f"the wrong one's: {_some(list(map(repr, unclear)))}. Add the dates to them."
+            f"the wrong one's: {_some(list(map(repr, unclear)))}."
         )
-    return artists, notes, warnings
+        findings.append(warning("namesakes", seen, "Add the dates to them."))
+    own = lots.filter(["born"]).assign(artist=artists)[np.append(identity != "", False)[codes]]
+    return artists, [*findings, *_namesake_warnings(own), *_order_warnings(own["artist"])]
 
 
-def namesake_warnings(lots: pd.DataFrame) -> list[str]:
+def _namesake_warnings(lots: pd.DataFrame) -> list[Finding]:
     """Names whose lots give years of birth that no one person could have."""
     if "born" not in lots or lots["born"].dtype != float:
         return []
@@ -156,10 +164,11 @@ def namesake_warnings(lots: pd.DataFrame) -> list[str]:
     shared = names[np.unique(codes[np.abs(born - one[codes]) > _SAME_BIRTH])]
     if shared.empty:
         return []
-    return [
+    seen = (
         "these names have more than one year of birth, so each may be two artists counted as one: "
-        f"{_some(list(map(repr, shared)))}. To part them, add life dates to the names, as in 'Name (1850-1920)'."
-    ]
+        f"{_some(list(map(repr, shared)))}."
+    )
+    return [warning("namesakes", seen, "To part them, add life dates to the names, as in 'Name (1850-1920)'.")]
 
 
 def _found(texts: pa.Array, pattern: str) -> NDArray[np.bool_]:
@@ -218,11 +227,10 @@ def _alike(one: tuple[int, int] | None, other: tuple[int, int] | None) -> bool:
     return other[0] - _SAME_BIRTH <= one[1] and one[0] <= other[1] + _SAME_BIRTH
 
 
-def order_warnings(artists: pd.Series) -> list[str]:
-    """Without a comma, nothing shows whether Li Jin is Jin Li. Of very many lots, a sample is compared."""
+def _order_warnings(artists: pd.Series) -> list[Finding]:
+    """Without a comma, nothing shows whether Li Jin is Jin Li."""
     names, codes = artists.cat.categories, artists.cat.codes.to_numpy()
-    step = 1 if len(names) <= _COMPARED and len(codes) <= 100 * _COMPARED else len(codes) // _SAMPLE + 1
-    texts = pa.array(names, pa.large_string()).filter(np.bincount(codes[::step], minlength=len(names)) > 0)
+    texts = pa.array(names, pa.large_string()).filter(np.bincount(codes, minlength=len(names)) > 0)
     parts = pc.split_pattern(pc.ascii_lower(texts), " ", max_splits=1)
     two = pc.equal(pc.list_value_length(parts), 2)
     words = parts.filter(two).flatten()
@@ -240,4 +248,5 @@ def order_warnings(artists: pd.Series) -> list[str]:
     )
     if not (pairs := [f"{one!r} and {another!r}" for one, another in both]):
         return []
-    return [f"these count as different artists: {_some(pairs)}. Where a pair is one artist, spell it one way."]
+    seen = f"these count as different artists: {_some(pairs)}."
+    return [warning("name-order", seen, "Where a pair is one artist, spell it one way.")]

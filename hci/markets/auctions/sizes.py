@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 
 from hci.files.spelling import header_words
+from hci.markets.market import Market
+from hci.markets.matching import find, spellings
 from hci.markets.table import CleanTable
 
 _CENTIMETRES = {"mm": 0.1, "cm": 1.0, "m": 100.0, "in": 2.54, "inch": 2.54, "inches": 2.54, '"': 2.54}
@@ -36,6 +38,14 @@ def area_of(dimensions: str) -> float:
         for whole, top, bottom in (found.groups()[:3], found.groups()[3:6])
     )
     return height * width * _CENTIMETRES[found[7]] ** 2
+
+
+SIZE_FIELDS = ("dimensions", "height", "width", "size_unit")
+"""What an area is worked out from."""
+
+
+def can_give_area(headers: list[str], market: Market) -> bool:
+    return any(name in market.fields and find(headers, spellings(market, name), loosely=True) for name in SIZE_FIELDS)
 
 
 def with_areas(table: CleanTable) -> CleanTable:

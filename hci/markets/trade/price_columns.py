@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from hci.files.cells import Cells
 from hci.files.numbers import Numbers
 from hci.files.spelling import header_words
+from hci.findings import Finding
 from hci.markets.market import Market
 from hci.markets.matching import find
 
@@ -29,7 +30,8 @@ class Prices:
     currency: str | None
     cell_currencies: pd.Categorical | None
     contradicted: NDArray[np.bool_]
-    warnings: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()
+    reduced: bool = False
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,9 +1,12 @@
 """Finding the asking price among a feed's price columns, and whether it is the total or per unit."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from hci.errors import InputError
 from hci.files.money import split_currency
+from hci.findings import warning
 from hci.markets.matching import find, twin_problems
 from hci.markets.trade.list_prices import before_discount, list_belies, off_the_list
 from hci.markets.trade.price_columns import CLOSE, FAR, Floats, PriceColumns, Prices, is_grid, log_gaps, typical_gap
@@ -37,11 +40,14 @@ def read_prices(
         raise InputError(twins[0])
     header, numbers = columns.headers[position], columns.numbers(position)
     values = _with_reductions(columns, numbers.values) if chosen is None and position in bare else numbers.values
-    described = f"'{header}'" + (", or the reduced price where there is one," if values is not numbers.values else "")
-    currency = split_currency(header)[1]
-    no_row = np.zeros(len(values), bool)
+    reduced = values is not numbers.values
+    described = f"'{header}'" + ", or the reduced price where there is one," * reduced
+    currency, no_row = split_currency(header)[1], np.zeros(len(values), bool)
+    totals_as_given = Prices(
+        values, position, f"{described} is the total", currency, numbers.currencies, no_row, reduced=reduced
+    )
     if unit is None or columns.units is None:
-        return Prices(values, position, f"{described} is the total", currency, numbers.currencies, no_row)
+        return totals_as_given
 
     rivals = [p for p in per_unit if p != position and _same_currency(currency, split_currency(columns.headers[p])[1])]
     shown = "total" if position in totals else "per-unit" if position in per_unit else None
@@ -62,10 +68,10 @@ def read_prices(
     basis = basis or _unsettled(columns, header)
     if basis == "per-unit":
         said = f"{described} is per {unit}, and is multiplied by it"
-        return Prices(values * columns.units, position, said, currency, numbers.currencies, no_row)
+        return replace(totals_as_given, total=values * columns.units, basis=said)
     if not rivals or chosen is not None:
-        return Prices(values, position, f"{described} is the total", currency, numbers.currencies, no_row)
-    return _cross_checked(columns, position, described, values, rivals)
+        return totals_as_given
+    return replace(_cross_checked(columns, position, described, values, rivals), reduced=reduced)
 
 
 def _refuse_unrelated(columns: PriceColumns, position: int, values: Floats, rivals: list[int]) -> None:
@@ -144,7 +150,7 @@ def _cross_checked(columns: PriceColumns, position: int, described: str, totals:
             f"Say which is the asking price, as in --column 'price={header}' --price-is total."
         )
     loose = int(((gaps > CLOSE) & ~contradicted).sum())
-    warning = (
+    seen = (
         f"{columns.name}: in {loose:,} rows '{header}' is over {CLOSE:.0%} from '{other}' times the {unit}; "
         "it was kept."
     )
@@ -155,5 +161,5 @@ def _cross_checked(columns: PriceColumns, position: int, described: str, totals:
         split_currency(header)[1] or split_currency(other)[1],
         columns.numbers(position).currencies,
         contradicted,
-        (warning,) if loose else (),
+        (warning("loose-totals", seen),) if loose else (),
     )

@@ -8,6 +8,7 @@ from hci.methods.artists.levels import Levels
 from hci.methods.artists.panel import Floats, Positions
 from hci.methods.artists.parts import WINDOW
 from hci.methods.artists.sales import BASE_VALUE, THIN, month_label
+from hci.series import marks
 from hci.series.index_series import OK
 
 STALE = f"no sale in {WINDOW} months"
@@ -22,6 +23,7 @@ class Basket:
         self._holdings: list[tuple[int, Positions, Floats]] = []
         """Since the last link: each one's first month, members and shares."""
         self._linked = self._log_value = 0.0
+        self._stale = False
 
     def revalue(self, levels: Levels, month: int) -> None:
         """Measure afresh from the last link, so that a refit mends the year's errors before they are chained."""
@@ -47,10 +49,11 @@ class Basket:
         reasons = {
             "before the first rebalancing": not len(self.members),
             STALE: not active[self.members].any(),
-            "resumes after a gap": bool(self.rows) and self.rows[-1]["status"] == STALE,
+            "resumes after a gap": self._stale,
             "no sales: carried forward": not sales,
-            f"thin: under {THIN} artists": len(self.members) < THIN,
+            f"{marks.THIN.status}: under {THIN} artists": len(self.members) < THIN,
         }
+        self._stale = bool(len(self.members)) and reasons[STALE]
         self.rows.append(
             {
                 "period": month_label(month),

@@ -13,6 +13,7 @@ from hci.files.dates import parse_dates
 from hci.files.locating import Input
 from hci.files.side_files import SideFile, read_side_file
 from hci.files.spelling import key
+from hci.findings import Finding, note, warning
 from hci.markets.auctions.names import is_doubtful, without_trimmings
 from hci.methods.artists.panel import Floats, Positions
 
@@ -41,8 +42,7 @@ class Facts:
     name_of: Positions
     """Each artist's name. Artists whose names differ only in word order share one."""
     matches: pd.DataFrame
-    notes: tuple[str, ...]
-    warnings: tuple[str, ...]
+    findings: tuple[Finding, ...]
 
     def _known(self, kind: str, month: int) -> tuple[Positions, Positions, Floats]:
         since, name, value = self.columns[kind]
@@ -73,16 +73,17 @@ def name_key(name: str) -> str:
     return " ".join(sorted(filter(None, map(key, words)))) or key(name)
 
 
-def read_facts(sources: Sequence[Input], dates: str | None) -> tuple[pd.DataFrame, list[str]]:
+def read_facts(sources: Sequence[Input], dates: str | None) -> tuple[pd.DataFrame, list[Finding]]:
     """Every file's dated rows, oldest first, and an account of each file."""
     files = [read_side_file(source, "the facts", (*ARTIST, *DATE, *STATES, *EVENTS)) for source in sources]
     read = [_read(file, dates) for file in files]
     empty = pd.DataFrame({"artist": pd.Series(dtype="str"), "known": pd.Series(dtype="datetime64[s]")})
     rows = pd.concat([empty, *(rows for rows, _ in read)]).reindex(columns=["artist", "known", *STATES, *EVENTS])
-    return rows.sort_values("known", kind="stable", ignore_index=True), [account for _, account in read]
+    accounts = [note("facts-read", account) for _, account in read]
+    return rows.sort_values("known", kind="stable", ignore_index=True), accounts
 
 
-def match_facts(rows: pd.DataFrame, accounts: list[str], artists: pd.Index, selling: Positions) -> Facts:
+def match_facts(rows: pd.DataFrame, accounts: list[Finding], artists: pd.Index, selling: Positions) -> Facts:
     """Join facts to artists by name. `selling` are the artists to account for."""
     spellings = rows["artist"].unique()
     keys = rows["artist"].map(dict(zip(spellings, map(name_key, spellings), strict=True)))
@@ -103,13 +104,15 @@ def match_facts(rows: pd.DataFrame, accounts: list[str], artists: pd.Index, sell
         }
     )
     matched = matches["facts"] > 0
-    notes = [*accounts, f"The facts name {matched.sum():,} of the {len(matches):,} artists."] if accounts else []
-    warnings = []
+    named = note("facts-matched", f"The facts name {matched.sum():,} of the {len(matches):,} artists.")
+    findings = [*accounts, named] if accounts else []
     if accounts and not matched.any():
-        warnings.append("no artist in the facts is in the sales, so the facts change nothing. Check the names.")
+        seen = "no artist in the facts is in the sales, so the facts change nothing."
+        findings.append(warning("facts-unmatched", seen, "Check the names."))
     if len(shared := matches["artist"][matched & found.index.duplicated(keep=False)]):
-        warnings.append(f"these names differ only in order, and share their facts: {', '.join(map(repr, shared[:6]))}.")
-    return Facts(columns, name_of, matches, tuple(notes), tuple(warnings))
+        seen = f"these names differ only in order, and share their facts: {', '.join(map(repr, shared[:6]))}."
+        findings.append(warning("facts-shared", seen))
+    return Facts(columns, name_of, matches, tuple(findings))
 
 
 def _read(file: SideFile, order: str | None) -> tuple[pd.DataFrame, str]:

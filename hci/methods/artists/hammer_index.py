@@ -7,8 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hci.dataset.loading import Sources
 from hci.errors import InputError, check_at_least
-from hci.files.locating import Input, Inputs
+from hci.files.locating import Input
+from hci.findings import note
 from hci.methods.artists.basket import Basket
 from hci.methods.artists.factors import FACTORS
 from hci.methods.artists.hammer_scores import score_table
@@ -27,7 +29,7 @@ CAVEAT = (
 
 
 def hammer(
-    sources: Inputs,
+    sources: Sources,
     *,
     facts: Input | Sequence[Input] | None = None,
     weights: Weights = "calibrated",
@@ -56,9 +58,8 @@ def hammer(
             "index cannot start. Add later sales, or give --weights to factors that `hci hammer --month` shows."
         )
     tables = book.tables()
-    if scorer.facts.notes:
+    if scorer.facts.findings:
         tables["matches"] = scorer.facts.matches
-    notes, warnings = scorer.remarks(scores)
     groups = [
         pd.DataFrame(basket.rows).assign(group=name)
         for name, basket in zip(scorer.panel.segments, book.segments, strict=True)
@@ -69,10 +70,9 @@ def hammer(
         "hammer",
         groups=pd.concat(groups, ignore_index=True) if "sector" in sales.lots else None,
         settings={"top": top, **scorer.settings},
-        sources=sales.sources,
+        sources=sales.data.sources(),
         tables=tables,
-        notes=(*sales.notes, *notes, start, CAVEAT),
-        warnings=(*sales.warnings, *warnings),
+        findings=(*sales.data.findings, *scorer.findings(scores), note("base", start), note("open-version", CAVEAT)),
     )
 
 

@@ -6,8 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hci.dataset.loading import Sources
 from hci.errors import InputError, did_you_mean
-from hci.files.locating import Input, Inputs
+from hci.files.locating import Input
+from hci.findings import note
 from hci.methods.artists.factors import FACTORS, PARTS, SCARCE, rescaled
 from hci.methods.artists.facts import name_key
 from hci.methods.artists.panel import Panel
@@ -17,7 +19,7 @@ from hci.methods.artists.weights import Weights
 
 
 def hammer_scores(
-    sources: Inputs,
+    sources: Sources,
     *,
     month: str | None = None,
     facts: Input | Sequence[Input] | None = None,
@@ -34,13 +36,13 @@ def hammer_scores(
     scorer = Scorer(sources, facts, weights, **options)
     scores = scorer.month(wanted)
     order = np.lexsort((-scores.score, scorer.panel.segment_of[scores.members]))
-    notes, warnings = scorer.remarks(scores)
     table = score_table(scorer.panel, scores).iloc[order].reset_index(drop=True)
-    return scorer.sales.annotate(table, [*notes, f"Scores at the end of {month_label(scores.month)}."], warnings)
+    when = note("month", f"Scores at the end of {month_label(scores.month)}.")
+    return scorer.sales.annotate(table, [*scorer.findings(scores), when])
 
 
 def hammer_parts(
-    sources: Inputs,
+    sources: Sources,
     *,
     artist: str,
     month: str | None = None,
@@ -64,14 +66,12 @@ def hammer_parts(
     when = month_label(scores.month)
     if not len(rows):
         raise InputError(f"{sales.name}: {artist} sold nothing in the 24 months to {when}. Choose another --month.")
-    notes, warnings = scorer.remarks(scores)
-    notes += [
+    summaries = [
         f"{row.artist} ({row.segment}) scores {row.score:.1f} at the end of {when}, on {row.lots:,} lots in 24 months."
         for row in score_table(panel, scores).iloc[rows].itertuples()
     ]
-    return sales.annotate(
-        pd.concat([_parts(panel, scores, row) for row in rows.tolist()], ignore_index=True), notes, warnings
-    )
+    parts = pd.concat([_parts(panel, scores, row) for row in rows.tolist()], ignore_index=True)
+    return sales.annotate(parts, [*scorer.findings(scores), *(note("score", text) for text in summaries)])
 
 
 def score_table(panel: Panel, scores: Scores) -> pd.DataFrame:

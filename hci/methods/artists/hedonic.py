@@ -8,8 +8,11 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy import linalg, sparse
 
+from hci.design import indicators, memberships, number_columns
 from hci.files.spelling import key
 from hci.markets.market import Market
+from hci.methods.regression.least_squares import Design
+from hci.methods.regression.set_fit import renumbered
 
 NOT_OF_THE_WORK = ("artist", "sector", "house")
 LEAST_LOTS = 3
@@ -54,26 +57,18 @@ def lot_effects(
     if not columns:
         return np.zeros(len(artist))
     described = sparse.hstack(columns, format="csr")
-    design = sparse.hstack([described[:known], _one_hot(year[:known] - year[0])], format="csr")
-    artists = _one_hot(artist[:known])
-    sums = artists.T @ design
-    means = sparse.diags_array(1 / np.maximum(artists.sum(axis=0), 1)) @ sums
-    # The normal equations with each artist's mean taken out, so that no artist needs a column.
-    gram = (design.T @ design - sums.T @ means).toarray()
-    moment = design.T @ log_price - means.T @ (artists.T @ log_price)
+    years = year[:known] - year[0]
+    x = sparse.hstack([described[:known], indicators(years, int(years.max()) + 1)], format="csr")
+    design = Design.within(x, renumbered(artist[:known]))
+    gram, moment = design.cross_product(np.ones(known), as_in_means=True), design.total(log_price)
     coefficients = linalg.solve(gram + RIDGE * np.eye(len(gram)), moment, assume_a="pos")
     return np.asarray(described @ coefficients[: described.shape[1]])
-
-
-def _one_hot(codes: NDArray[np.int64]) -> sparse.csr_array:
-    return sparse.csr_array((np.ones(len(codes)), codes, np.arange(len(codes) + 1)))
 
 
 def _marks(column: pd.Series) -> sparse.csr_array:
     """Catalogues describe media freely. Its words let a new "colour lithograph, signed" be known for a print."""
     codes, values = pd.factorize(column, use_na_sentinel=False)
-    terms = pd.Series([_terms(value) for value in values]).explode()
-    return sparse.csr_array((np.ones(len(terms)), (terms.index, pd.factorize(terms)[0])))[codes]
+    return memberships(codes, [_terms(value) for value in values])[1]
 
 
 def _terms(value: object) -> list[str]:
@@ -92,5 +87,4 @@ def _scaled(values: NDArray[np.float64], known: int) -> sparse.csr_array:
     seen = values[:known][np.isfinite(values[:known])]
     if len(seen) < LEAST_LOTS or np.ptp(seen) == 0:
         return sparse.csr_array((len(values), 0))
-    missing = ~np.isfinite(values)
-    return sparse.csr_array(np.column_stack([np.where(missing, 0, (values - seen.mean()) / seen.std()), missing]))
+    return sparse.csr_array(number_columns(values, seen.mean(), seen.std()))

@@ -5,23 +5,27 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hci.dataset.loading import Sources
 from hci.errors import InputError, check_at_least
-from hci.files.locating import Inputs
+from hci.findings import Finding, note, warning
 from hci.methods.artists import index_tables
 from hci.methods.artists.prices import check_window, least_lots, windows_of
-from hci.methods.artists.sales import BASE_VALUE, THIN, Sales, SalesOptions, month_label, parse_month, read_sales
+from hci.methods.artists.sales import BASE_VALUE, THIN, Sales, load_sales, month_label, parse_month
 from hci.methods.artists.sums import highest, monthly_sums
 from hci.methods.artists.windows import CORE
+from hci.series import marks
 from hci.series.index_series import OK, IndexSeries
 from hci.series.smoothing import exponential
 
 COVERAGE_CHANGE = 1.25
 NOTABLE_POINTS = 10
-NO_INTERVAL = "The index is a sum over every sale in the files, not an estimate from a sample, so it has no interval."
+NO_INTERVAL = note(
+    "census", "The index is a sum over every sale in the files, not an estimate from a sample, so it has no interval."
+)
 
 
 def artist_index(
-    sources: Inputs,
+    sources: Sources,
     *,
     window: int = 24,
     weighting: str = "date",
@@ -41,8 +45,7 @@ def artist_index(
     if not 0 < alpha <= 1:
         raise InputError(f"--alpha must be above 0 and at most 1, such as 0.5, not {alpha:g}.")
     wanted_base = parse_month("--base", base)
-    options = SalesOptions.of(**reading)
-    sales = read_sales(sources, options)
+    sales = load_sales(sources, **reading)
 
     months = range(sales.first, sales.last + 1)
     sums = pd.DataFrame(monthly_sums(windows_of(sales, months, window, weighting), top, least_lots(core)), index=months)
@@ -72,19 +75,18 @@ def artist_index(
     }
     if "house" in sales.lots:
         tables["houses"] = index_tables.houses(sales, window)
-    notes = [f"{month_label(base_month)} = {BASE_VALUE}; n counts artists.", NO_INTERVAL]
+    notes = [note("base", f"{month_label(base_month)} = {BASE_VALUE}; n counts artists."), NO_INTERVAL]
     if alpha < 1:
-        notes.append(f"The index is smoothed with alpha {alpha:g}. The base and the moves are of the unsmoothed sum.")
-    split, warnings = _account(sums.loc[base_month:], points)
+        seen = f"The index is smoothed with alpha {alpha:g}. The base and the moves are of the unsmoothed sum."
+        notes.append(note("smoothed", seen))
     own = {"window": window, "weighting": weighting, "core": core, "top": top, "base": base, "alpha": alpha}
     return IndexSeries(
         rows.reset_index(drop=True),
         "artist_index",
-        settings={**own, **options.settings()},
-        sources=sales.sources,
+        settings={**own, **sales.settings},
+        sources=sales.data.sources(),
         tables=tables,
-        notes=(*sales.notes, *notes, *split),
-        warnings=(*sales.warnings, *warnings),
+        findings=(*sales.data.findings, *notes, *_account(sums.loc[base_month:], points)),
     )
 
 
@@ -111,30 +113,31 @@ def _base_month(sales: Sales, sums: pd.DataFrame, window: int, wanted: int | Non
 
 def _statuses(sums: pd.DataFrame, window: int, core: bool) -> np.ndarray:
     reasons = {
-        "window not yet full": np.arange(len(sums)) < window - 1,
+        marks.WINDOW_FILLING.status: np.arange(len(sums)) < window - 1,
         "no core artist" if core else "no sales in the window": sums["artists"] == 0,
-        f"thin: under {THIN} artists": sums["artists"] < THIN,
-        "one artist is over half the sum": sums["largest"] > sums["total"] / 2,
+        f"{marks.THIN.status}: under {THIN} artists": sums["artists"] < THIN,
+        marks.DOMINATED.status: sums["largest"] > sums["total"] / 2,
     }
     return np.select(list(reasons.values()), list(reasons), OK)
 
 
-def _account(sums: pd.DataFrame, points: float) -> tuple[list[str], list[str]]:
+def _account(sums: pd.DataFrame, points: float) -> list[Finding]:
     """A note of what moved the index since its base, and a warning where it was much the artists covered."""
     if len(sums) < 2:
-        return [], []
+        return []
     moves = sums.iloc[1:] * points
     prices, turnover = moves["prices"], moves["entries"] + moves["exits"]
-    note = (
+    split = note(
+        "moves",
         f"Since the base, prices moved the index by {prices.sum():+,.1f} points, entries by "
-        f"{moves['entries'].sum():+,.1f} and exits by {moves['exits'].sum():+,.1f}."
+        f"{moves['entries'].sum():+,.1f} and exits by {moves['exits'].sum():+,.1f}.",
     )
     artists = sums["artists"].iloc[[0, -1]]
     coverage_changed = artists.max() > COVERAGE_CHANGE * artists.min()
     if not coverage_changed and abs(turnover.sum()) <= max(abs(prices.sum()), NOTABLE_POINTS):
-        return [note], []
-    return [note], [
+        return [split]
+    seen = (
         f"the index had {artists.iloc[0]:,} artists at its base and has {artists.iloc[-1]:,}, and their entries and "
-        f"exits moved it by {turnover.sum():+,.1f} points. Read it as the size of the market covered, not as a "
-        "return; --show moves splits each month."
-    ]
+        f"exits moved it by {turnover.sum():+,.1f} points. Read it as the size of the market covered, not as a return."
+    )
+    return [split, warning("coverage-moved", seen, "--show moves splits each month.")]

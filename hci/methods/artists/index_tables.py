@@ -24,17 +24,21 @@ def histories(
     """The dearest members in each month in which they have a price."""
     leaders = members[highest(latest.price[members], np.ones(len(members), bool), LEADING)]
     leading = np.isin(np.arange(len(sales.artists)), leaders)
-    lots = sales.lots.take(np.flatnonzero(leading[sales.lots["artist"].to_numpy()]))
-    own = replace(
-        sales, lots=lots.assign(artist=np.searchsorted(leaders, lots["artist"])), artists=sales.artists[leaders]
+    own = np.flatnonzero(leading[sales.artist])
+    theirs = replace(
+        sales,
+        data=sales.data.take(own),
+        artists=sales.artists[leaders],
+        artist=np.searchsorted(leaders, sales.artist[own]).astype(np.uint32),
+        month=sales.month[own],
     )
-    windows = list(windows_of(own, months, length, weighting))
+    windows = list(windows_of(theirs, months, length, weighting))
     price, sold = np.array([window.price for window in windows]), np.array([window.lots for window in windows])
     month, artist = cells = np.nonzero(sold)
     return pd.DataFrame(
         {
             "period": _labels(pd.Index(months))[month],
-            "artist": own.artists[artist],
+            "artist": theirs.artists[artist],
             "price": price[cells],
             "lots": sold[cells],
             "frequency": frequency(sold[cells]),
@@ -65,7 +69,7 @@ def retention(sums: pd.DataFrame) -> pd.DataFrame:
 
 def houses(sales: Sales, length: int) -> pd.DataFrame:
     """Each house's share of the value sold in the latest window."""
-    lots = sales.lots.iloc[sales.lots["month"].searchsorted(sales.last - length, "right") :]
+    lots = sales.lots.iloc[sales.month.searchsorted(sales.last - length, "right") :]
     table = lots.groupby("house", dropna=False)["price"].agg(lots="size", value="sum").reset_index()
     table = table.assign(house=table["house"].astype("str").fillna("not stated"))
     table.insert(0, "period", month_label(sales.last))

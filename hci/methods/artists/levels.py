@@ -51,7 +51,7 @@ class LevelModel:
     def __init__(self, panel: Panel) -> None:
         self.panel = panel
         self.sold = np.flatnonzero(~np.isnan(panel.price))
-        self.traits: Characteristics = characteristics(panel.sales.lots.iloc[self.sold], panel.sales.market)
+        self.traits: Characteristics = characteristics(panel.sales.lots.iloc[self.sold], panel.sales.data.market)
         self.months = panel.sales.last - panel.sales.first + 1
         self.month, self.member = panel.month[self.sold] - panel.sales.first, panel.member[self.sold]
         members = len(panel.artist_of)

@@ -60,13 +60,13 @@ def arrange(sales: Sales) -> Panel:
         segment = segments.get_indexer(names)
     # Ties go to the earlier member, so the order must not hang on which spelling of a name is the commonest so far.
     by_key = np.argsort(sales.artists.map(key).to_numpy(), kind="stable")
-    pairs, member = np.unique(segment * artists + np.argsort(by_key)[lots["artist"]], return_inverse=True)
+    pairs, member = np.unique(segment * artists + np.argsort(by_key)[sales.artist], return_inverse=True)
     return Panel(
         sales,
         segments,
         by_key[pairs % artists],
         pairs // artists,
         member,
-        lots["month"].to_numpy(),
+        sales.month,
         lots["price"].to_numpy(),
     )

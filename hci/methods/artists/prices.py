@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from hci.dataset.loading import Sources
 from hci.errors import InputError, check_at_least, check_choice
-from hci.files.locating import Inputs
-from hci.methods.artists.sales import Sales, SalesOptions, month_label, parse_month, read_sales
+from hci.findings import note, warning
+from hci.methods.artists.sales import Sales, load_sales, month_label, parse_month
 from hci.methods.artists.windows import CORE, WEIGHTINGS, Window, frequency, moving_windows
 from hci.parallel import read_ahead
 from hci.periods import MAX_PERIODS
@@ -18,7 +19,7 @@ _BATCH = 12
 
 
 def artist_prices(
-    sources: Inputs,
+    sources: Sources,
     *,
     month: str | None = None,
     window: int = 24,
@@ -34,7 +35,7 @@ def artist_prices(
     """
     check_window(window, weighting)
     wanted = parse_month("--month", month)
-    sales = read_sales(sources, SalesOptions.of(**reading))
+    sales = load_sales(sources, **reading)
     end = sales.last if wanted is None else wanted
     (found,) = windows_of(sales, [end], window, weighting)
     if not found.lots.any():
@@ -42,16 +43,14 @@ def artist_prices(
             f"{sales.name}: nothing was sold in the {window} months to {month_label(end)}. The sales run from "
             f"{sales.span}; choose another --month."
         )
-    warnings = []
+    span, currency = f"{window} months to {month_label(end)}", sales.data.currency
+    findings = [note("window", f"Prices{f' in {currency}' if currency else ''} over the {span}.")]
     if end - window + 1 < sales.first or end > sales.last:
-        warnings.append(
-            f"the sales run from {sales.span}, so they cover only part of the {window} months to {month_label(end)}."
-        )
+        findings.append(warning("partial", f"the sales run from {sales.span}, so they cover only part of the {span}."))
     chosen = np.flatnonzero(found.lots >= least_lots(core))
     if not len(chosen):
-        warnings.append(f"no artist sold the {CORE} lots that --core needs.")
-    note = f"Prices{f' in {sales.currency}' if sales.currency else ''} over the {window} months to {month_label(end)}."
-    return sales.annotate(price_table(sales, found, chosen), [note], warnings)
+        findings.append(warning("no-core", f"no artist sold the {CORE} lots that --core needs."))
+    return sales.annotate(price_table(sales, found, chosen), findings)
 
 
 def check_window(window: int, weighting: str) -> None:
@@ -66,7 +65,7 @@ def least_lots(core: bool) -> int:
 
 
 def windows_of(sales: Sales, ends: Sequence[int], length: int, weighting: str) -> Iterator[Window]:
-    artist, month, price = (sales.lots[name].to_numpy() for name in ("artist", "month", "price"))
+    artist, month, price = sales.artist, sales.month, sales.lots["price"].to_numpy()
 
     def batch(start: int) -> list[Window]:
         own = ends[start : start + _BATCH]

@@ -6,16 +6,18 @@ from typing import Any
 
 import numpy as np
 
+from hci.dataset.loading import Sources
 from hci.dataset.options import file_setting
 from hci.errors import InputError, check_at_least, did_you_mean
-from hci.files.locating import Input, Inputs
+from hci.files.locating import Input
 from hci.files.spelling import key
+from hci.findings import Finding, note, warning
 from hci.methods.artists.factors import FACTORS, factors_of, score_of, standardise_parts
 from hci.methods.artists.facts import match_facts, read_facts
 from hci.methods.artists.levels import LevelModel, Levels
 from hci.methods.artists.panel import Floats, Positions, arrange
 from hci.methods.artists.parts import WINDOW, Gauge, following_return
-from hci.methods.artists.sales import CURRENCY, SalesOptions, month_label, read_sales, several
+from hci.methods.artists.sales import CURRENCY, load_sales, month_label, several
 from hci.methods.artists.weights import SegmentWeights, Weights, fixed_weights
 
 HIGH_VALUE = 500_000
@@ -46,7 +48,7 @@ class Scorer:
 
     def __init__(
         self,
-        sources: Inputs,
+        sources: Sources,
         facts: Input | Sequence[Input] | None = None,
         weights: Weights = "calibrated",
         heritage: Sequence[str] = (),
@@ -55,9 +57,8 @@ class Scorer:
     ) -> None:
         self._fixed, self._heritage = fixed_weights(weights), several(heritage)
         check_at_least("--high-value", high_value, 0)
-        options = SalesOptions.of(**reading)
-        fact_rows, accounts = read_facts(several(facts), options.reading.dates)
-        self.sales = sales = read_sales(sources, options, detailed=True)
+        fact_rows, accounts = read_facts(several(facts), reading.get("dates"))
+        self.sales = sales = load_sales(sources, with_unsold=True, **reading)
         self.first = sales.first + FIRST_SCORE - 1
         if self.first > sales.last:
             raise InputError(f"{sales.name}: the sales run from {sales.span}. A score needs {FIRST_SCORE} months.")
@@ -71,7 +72,7 @@ class Scorer:
             "weights": weights if isinstance(weights, str) else {name: float(w) for name, w in weights.items()},
             "heritage": list(self._heritage),
             "high_value": high_value,
-            **options.settings(),
+            **sales.settings,
         }
 
     def months(self, last: int) -> Iterator[Scores]:
@@ -117,32 +118,35 @@ class Scorer:
             )
         return next(scores for scores in self.months(month) if scores.month == month)
 
-    def remarks(self, latest: Scores) -> tuple[list[str], list[str]]:
-        """The notes and warnings of any result that ends with these scores."""
+    def findings(self, latest: Scores) -> list[Finding]:
+        """Of any result that ends with these scores."""
         stated = self.model.traits.stated.items()
         traits = ", ".join(name + (f" ({share:.0%} of lots)" if share < 0.9 else "") for name, share in stated if share)
-        notes = [*self.facts.notes, *([f"Prices are adjusted for {traits}."] if traits else [])]
-        warnings = list(self.facts.warnings)
-        if not traits:
-            warnings.append("the lots have no medium or size, so a change in what is sold counts as a change in price.")
+        unadjusted = "the lots have no medium or size, so a change in what is sold counts as a change in price."
+        found = [
+            *self.facts.findings,
+            note("fields", f"Prices are adjusted for {traits}.") if traits else warning("no-fields", unadjusted),
+        ]
         if absent := [name for name, own in zip(FACTORS, latest.factors.T, strict=True) if np.isnan(own).all()]:
-            notes.append(f"No artist has {' or '.join(absent)} in {month_label(latest.month)}; see --facts.")
+            seen = f"No artist has {' or '.join(absent)} in {month_label(latest.month)}."
+            found.append(note("absent-factors", seen, "See --facts."))
         peers = np.bincount(self.panel.segment_of[latest.members])
         if alone := int((peers == 1).sum()):
-            warnings.append(
+            seen = (
                 f"{alone} of {(peers > 0).sum()} segments have a single artist, who has no peers and so counts as "
-                "average. To score all artists against each other, add --without sector."
+                "average."
             )
-        currency = self.sales.currency
+            found.append(warning("no-peers", seen, "To score all artists against each other, add --without sector."))
+        currency = self.sales.data.currency
         if "days_to_sale" in self.sales.lots and currency not in (None, CURRENCY):
-            notes.append(f"Days to sale count lots from {currency} {self._gauge.high_value:,.0f}; see --high-value.")
+            seen = f"Days to sale count lots from {currency} {self._gauge.high_value:,.0f}."
+            found.append(note("high-value", seen, "See --high-value."))
         segments = {key(name): name for name in self.panel.segments}
-        warnings += [
-            f"--heritage {name!r} is no segment here.{did_you_mean(name, segments.values())}"
+        return found + [
+            warning("absent-segment", f"--heritage {name!r} is no segment here.{did_you_mean(name, segments.values())}")
             for name in self._heritage
             if key(name) not in segments
         ]
-        return notes, warnings
 
 
 def closes(month: int, months: int) -> bool:

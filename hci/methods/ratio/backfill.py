@@ -10,10 +10,12 @@ from typing import Any
 
 import pyarrow as pa
 
-from hci.baseline.pricing import price_snapshot, read_for
+from hci.baseline.pricing import load_for, price_known
 from hci.dataset.options import ReadOptions
+from hci.dataset.reader import Given
 from hci.errors import InputError
-from hci.files.locating import DataFile, Located
+from hci.files.locating import DataFile
+from hci.markets.table import CleanTable
 from hci.methods.ratio.measuring import Measurement, Measurer
 from hci.parallel import core_count
 
@@ -31,12 +33,12 @@ class Job:
     jobs: int | None
 
 
-def measure_snapshot(job: Job, position: int, found: Located, period: str) -> tuple[int, Measurement]:
+def measure_snapshot(job: Job, position: int, found: Given, period: str) -> tuple[int, Measurement]:
     """A bad file gives a measurement that says why, so that it does not lose the others."""
     measurer = job.measurer
     try:
-        table = read_for(measurer.baseline, found, job.options, measurer.fields_to_read)[0]
-        return position, measurer.measure_file(period, price_snapshot(measurer.baseline, table, job.jobs), job.jobs)
+        data = load_for(measurer.baseline, [found], job.options, measurer.fields_to_read)
+        return position, measurer.measure_file(period, price_known(measurer.baseline, data, job.jobs), job.jobs)
     except InputError as error:
         return position, Measurement(period, failure=" ".join(str(error).split()))
     finally:
@@ -46,7 +48,7 @@ def measure_snapshot(job: Job, position: int, found: Located, period: str) -> tu
 def measure_all(
     measurer: Measurer,
     options: ReadOptions,
-    tasks: Sequence[tuple[int, Located, str]],
+    tasks: Sequence[tuple[int, Given, str]],
     jobs: int | None,
     scheduler: str | None,
 ) -> Iterator[tuple[int, Measurement]]:
@@ -65,9 +67,9 @@ def measure_all(
         yield from run(delayed(measure_snapshot)(shared, *task) for task in tasks)
 
 
-def _size(found: Located) -> int:
+def _size(found: Given) -> int:
     if not isinstance(found, DataFile):
-        return 100 * len(found.frame)
+        return 100 * len(found.rows if isinstance(found, CleanTable) else found.frame)
     return found.path.stat().st_size * (1 if found.path.suffix.lower() in (".csv", ".tsv", ".txt") else _UNPACKING)
 
 

@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from hci.baseline.coded import Floats, Rows
@@ -12,6 +13,7 @@ from hci.baseline.frozen import Baseline
 from hci.baseline.outliers import OUTLIER, outlying, rows_by_group
 from hci.baseline.pricing import Priced
 from hci.errors import check_at_least, check_choice, check_level
+from hci.findings import Finding
 from hci.hashing import buckets_of, hash_text, id_buckets
 from hci.markets.table import Source
 from hci.methods.ratio.grouping import CLASS, Grouping, group_field
@@ -19,10 +21,11 @@ from hci.methods.ratio.intervals import INTERVALS, bounds
 from hci.methods.ratio.levels import CENTRES, Level, Sample, estimate, summarise
 from hci.parallel import in_threads
 from hci.series.index_series import OK
+from hci.series.marks import ALL_ALIKE
 
 BASE = 1000
 LEAST_ROWS = 5
-NO_INTERVAL = "no interval: the items are all alike"
+NO_INTERVAL = ALL_ALIKE.status
 _LISTED_OUTLIERS = 1_000
 
 
@@ -53,9 +56,10 @@ class Measurement:
     groups: list[dict[str, Any]] = field(default_factory=list)
     outliers: list[dict[str, Any]] = field(default_factory=list)
     source: Source | None = None
-    notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()
     failure: str | None = None
+    sketches: dict[str, Floats] = field(default_factory=dict)
+    """Each sub-index's influences, which give its covariance between periods."""
 
 
 class Measurer:
@@ -99,7 +103,7 @@ class Measurer:
 
     def measure(self, period: str, priced: Priced, jobs: int | None) -> tuple[Measurement, NDArray[np.bool_]]:
         """The measurement, and which rows were left out as typing errors."""
-        rows, labels = priced.table.rows, self.baseline.scheme.labels
+        rows, labels = priced.data.rows, self.baseline.scheme.labels
         prices = rows["price"].to_numpy()
         ratios = prices / priced.expected
         wild = (
@@ -121,22 +125,25 @@ class Measurer:
 
         levels = in_threads(class_level, range(len(labels)), jobs)
         counts = [len(own) for own in members]
-        groups = []
+        parts = []
         if self.field == CLASS:
-            groups = [self._group_row(*group) for group in zip(labels, counts, levels, strict=True)]
+            parts = list(zip(labels, counts, levels, strict=True))
         elif self.field:
-            groups = self._groups(priced, ratios, buckets, pairing, np.flatnonzero(~wild))
+            parts = self._groups(priced, ratios, buckets, pairing, np.flatnonzero(~wild))
+        groups = [self._group_row(*part) for part in parts]
+        sketches = {label: _true_to_size(level) for label, _, level in parts if level and level.freedom > 0}
         # Summed in order of size, so that the order of rows cannot show in the last digit.
         means = [float(np.sum(np.sort(values[~wild])) / max(sum(counts), 1)) for values in (prices, priced.expected)]
-        return Measurement(period, counts, levels, means[0], means[1], groups, _listed(priced, wild)), wild
+        outliers = _listed(priced, wild)
+        return Measurement(period, counts, levels, means[0], means[1], groups, outliers, sketches=sketches), wild
 
     def _groups(
         self, priced: Priced, ratios: Floats, buckets: NDArray[np.uint16], pairing: str, kept: Rows
-    ) -> list[dict[str, Any]]:
+    ) -> list[tuple[str, int, Level | None]]:
         stored, centre = self.baseline.reference, self.scoring.centre
         centres = np.array([sample.centre if self.baseline.recipe.calibrated else 1 for sample in self._base(pairing)])
         calibrated, buckets = (ratios / centres[priced.classes])[kept], buckets[kept]
-        now = self._grouping.members(priced.table.rows[self.field].iloc[kept])
+        now = self._grouping.members(priced.data.rows[self.field].iloc[kept])
         groups = []
         before = self._grouping.in_baseline
         new = {identity: (label, kept[:0]) for identity, (label, _) in now.items() if identity not in before}
@@ -145,7 +152,7 @@ class Measurer:
             if min(len(own), len(then)) >= LEAST_ROWS:
                 base = summarise(stored["ratio"][then] / centres[stored["class"][then]], stored[pairing][then], centre)
                 level = self._level(f"group {identity}", summarise(calibrated[own], buckets[own], centre), base)
-            groups.append(self._group_row(label, len(own), level))
+            groups.append((label, len(own), level))
         return groups
 
     def _group_row(self, label: str, count: int, level: Level | None) -> dict[str, Any]:
@@ -166,12 +173,18 @@ class Measurer:
     def measure_file(self, period: str, priced: Priced, jobs: int | None) -> Measurement:
         """With the account of the file, which is this one snapshot."""
         measurement, wild = self.measure(period, priced, jobs)
-        table = priced.table.leave_out(wild, OUTLIER, "price")
-        return replace(measurement, source=table.source(period), notes=table.notes, warnings=table.warnings)
+        data = priced.data.leave_out(wild, OUTLIER, "price")
+        return replace(measurement, source=data.sources()[0], findings=data.findings)
+
+
+def _true_to_size(level: Level) -> Floats:
+    """Folding keeps the influences' products between periods, but their own size only on average."""
+    return level.sketch * np.sqrt(level.variance / (np.sum(level.sketch**2) or 1))
 
 
 def _listed(priced: Priced, wild: NDArray[np.bool_]) -> list[dict[str, Any]]:
     first = np.flatnonzero(wild)[:_LISTED_OUTLIERS]
-    rows, expected = priced.table.rows.iloc[first], priced.expected[first]
+    rows, expected = priced.data.rows.iloc[first], priced.expected[first]
     listed = rows.assign(id=rows["id"].fillna("") if "id" in rows else "")[["id", "price"]]
+    listed = listed.set_axis(pd.Index(priced.data.lines[first], name="line"))
     return list(listed.assign(expected=expected, ratio=listed["price"] / expected).reset_index().to_dict("records"))

@@ -11,11 +11,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from hci.baseline.frozen import Baseline, load
-from hci.baseline.pricing import Priced, price_rows, price_snapshot, read_for
-from hci.dataset.options import ReadOptions
-from hci.dataset.reader import locate_snapshots
-from hci.files.locating import Inputs
+from hci.baseline.pricing import Priced, load_for, price_known, price_rows
+from hci.dataset.loading import Sources, find, options_for
 from hci.files.spelling import key
+from hci.findings import note, warning
 from hci.hashing import hash_text, scrambled
 from hci.markets.levels import TRAIT_SEPARATOR
 from hci.markets.market import Market
@@ -23,11 +22,12 @@ from hci.methods.ratio.measuring import Measurement, Measurer, Scoring
 from hci.methods.ratio.scenario_file import BUILT_IN, Change, Range, Scenario, load_scenario, named_levels
 from hci.methods.ratio.scoring import labelled, series_of
 from hci.series.index_series import IndexSeries
+from hci.series.marks import SIMULATED
 
 
 def scenario(
     baseline: Baseline | str | os.PathLike[str],
-    sources: Inputs,
+    sources: Sources,
     *,
     scenario: str | Path,
     interval: str = "bootstrap",
@@ -43,16 +43,16 @@ def scenario(
 
     A single snapshot is repeated week by week. Several are taken in order, and any past its end are unchanged.
     """
-    options, frozen = ReadOptions(**reading), load(baseline)
+    options, frozen = options_for(sources, reading), load(baseline)
     plan = load_scenario(scenario, frozen)
     measurer = Measurer(frozen, Scoring(interval, centre, by, level, draws, seed))
-    snapshots = labelled(locate_snapshots(sources, options), options)
+    options, snapshots, findings = labelled(find(sources, options), options)
     plain: list[Measurement] = []
     changed: list[Measurement] = []
     accounts: list[Measurement] = []
     touched = np.zeros(len(plan.change), bool)
     for item, label in snapshots:
-        priced = price_snapshot(frozen, read_for(frozen, item, options, measurer.fields_to_read)[0], jobs)
+        priced = price_known(frozen, load_for(frozen, [item], options, measurer.fields_to_read), jobs)
         as_it_is = measurer.measure_file(label, priced, jobs)
         accounts.append(as_it_is)
         for period in _weeks(priced, label, plan.snapshots) if len(snapshots) == 1 else [label]:
@@ -64,16 +64,17 @@ def scenario(
     effect = series.rows[["period"]].assign(
         actual=actual, scenario=series.rows["index"], effect=100 * (series.rows["index"] / actual - 1)
     )
-    notes = [note for account in accounts for note in account.notes]
+    findings += [finding for account in accounts for finding in account.findings]
     if 1 < len(snapshots) < plan.snapshots:
-        notes.append(f"{len(snapshots)} snapshots were given, so the scenario stops short of its {plan.snapshots}.")
-    warnings = [*(warning for account in accounts for warning in account.warnings), *series.warnings]
-    warnings += [f"Change {number + 1} of the scenario fits no row." for number in np.flatnonzero(~touched)]
+        seen = f"{len(snapshots)} snapshots were given, so the scenario stops short of its {plan.snapshots}."
+        findings.append(note("short-scenario", seen))
+    findings += [
+        warning("idle-change", f"Change {at + 1} of the scenario fits no row.") for at in np.flatnonzero(~touched)
+    ]
     return replace(
         series,
         method="scenario",
         name=f"Scenario: {plan.name}",
-        rows=series.rows.assign(status=("simulated; " + series.rows["status"]).str.removesuffix("; ok")),
         settings={
             **series.settings,
             "scenario": scenario if scenario in BUILT_IN else os.path.abspath(scenario),
@@ -81,13 +82,12 @@ def scenario(
         },
         tables={"effect": effect, **series.tables},
         sources=tuple(account.source for account in accounts if account.source),
-        notes=tuple(notes),
-        warnings=tuple(warnings),
+        findings=(*map(SIMULATED.at, series.rows["period"]), *findings, *series.findings),
     )
 
 
 def _weeks(priced: Priced, label: str, count: int) -> list[str]:
-    if (day := priced.table.date) is None:
+    if (day := priced.data.tables[0].date) is None:
         return [f"{label} week {week + 1}" for week in range(count)]
     return [(day + timedelta(weeks=week)).isoformat() for week in range(count)]
 
@@ -97,17 +97,17 @@ def _apply(
 ) -> tuple[Priced, NDArray[np.bool_]]:
     hits = np.zeros(len(plan.change), bool)
     for number, change in enumerate(plan.change if step < plan.snapshots else []):
-        rows = priced.table.rows.copy()
+        rows = priced.data.rows.copy()
         chosen = _share_of(_fitting(rows, baseline.market, change), change.share, priced, f"{seed} {number}")
         hits[number] = chosen.any()
         for name, level in change.become.items():
             rows[name] = (
                 rows[name].astype("str").mask(chosen, named_levels(baseline.market, name, level)[0]).astype("category")
             )
-        after = price_rows(baseline, replace(priced.table, rows=rows), jobs) if change.become else priced
+        after = price_rows(baseline, replace(priced.data, rows=rows), jobs) if change.become else priced
         factor = change.price[step] if isinstance(change.price, list) else change.price
         rows["price"] = rows["price"] * np.where(chosen, factor * after.expected / priced.expected, 1)
-        priced = replace(after, table=replace(priced.table, rows=rows))
+        priced = replace(after, data=replace(priced.data, rows=rows))
     return priced, hits
 
 
@@ -134,6 +134,6 @@ def _share_of(fits: NDArray[np.bool_], share: float, priced: Priced, salt: str) 
     if share == 1:
         return fits
     candidates = np.flatnonzero(fits)
-    canonical = candidates[np.lexsort([priced.table.rows["price"].to_numpy()[candidates], priced.hashes[candidates]])]
+    canonical = candidates[np.lexsort([priced.data.rows["price"].to_numpy()[candidates], priced.hashes[candidates]])]
     luck = scrambled(len(canonical)) * (hash_text([salt]) | np.uint64(1))
     return np.isin(np.arange(len(fits)), canonical[np.argsort(luck)[: round(share * len(canonical))]])

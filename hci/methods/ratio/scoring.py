@@ -1,24 +1,29 @@
 """`hci.score`: later snapshots against a frozen baseline."""
 
 import os
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 import hci
-from hci import periods
+from hci.baseline.coded import Floats
 from hci.baseline.frozen import Baseline, load
+from hci.baseline.outliers import OUTLIER
+from hci.baseline.pricing import Priced, load_for, price_known
+from hci.dataset.dataset import Dataset
+from hci.dataset.loading import Sources, find, options_for, period_for
 from hci.dataset.options import ReadOptions
-from hci.dataset.reader import in_time_order, locate_snapshots
-from hci.errors import InputError, check_choice
-from hci.files.locating import Inputs, Located
-from hci.markets.table import snapshot_label
+from hci.dataset.reader import Given
+from hci.dataset.snapshots import arrange, label_of
+from hci.errors import InputError
+from hci.findings import Finding, note, warning
 from hci.methods.ratio.assembly import assemble
 from hci.methods.ratio.backfill import measure_all
-from hci.methods.ratio.by_period import measure_periods
 from hci.methods.ratio.checkpoints import Checkpoints
 from hci.methods.ratio.measuring import Measurement, Measurer, Scoring
 from hci.parallel import Progress, core_count
@@ -27,7 +32,7 @@ from hci.series.index_series import COLUMNS, IndexSeries
 
 def score(
     baseline: Baseline | str | os.PathLike[str],
-    sources: Inputs,
+    sources: Sources,
     *,
     period: str | None = None,
     interval: str = "bootstrap",
@@ -49,49 +54,60 @@ def score(
     thin class moves on from. Finished snapshots are kept in the folder `checkpoints` until all are done.
     The other keywords are those of `hci.read`.
     """
-    scoring, options = Scoring(interval, centre, by, level, draws, seed), ReadOptions(**reading)
+    scoring, options = Scoring(interval, centre, by, level, draws, seed), options_for(sources, reading)
     core_count(jobs)
-    if period is not None:
-        check_choice("--period", period, periods.PERIODS)
-        if scheduler:
-            raise InputError("--scheduler shares out whole files, and --period splits them. Leave one of the two out.")
-    measurer, found = Measurer(load(baseline), scoring), locate_snapshots(sources, options)
+    if (period := period_for(sources, period)) and scheduler:
+        raise InputError("--scheduler shares out whole files, and --period splits them. Leave one of the two out.")
+    measurer, found = Measurer(load(baseline), scoring), find(sources, options)
     report = progress or (lambda done, total: None)
     if period is None:
+        options, snapshots, findings = labelled(found, options)
         run = {"hci": hci.__version__, "baseline": measurer.baseline.id, **asdict(scoring), **options.settings()}
         # A side file may change under the same name.
-        kept = Checkpoints(checkpoints if len(found) > 1 and options.rates is None else None, run)
-        measurements = _measure_files(measurer, found, options, jobs, scheduler, kept, report)
-        series = series_of(measurer, measurements, history)
+        resumable = len(found) > 1 and options.rates is None and options.premiums is None
+        kept = Checkpoints(checkpoints if resumable else None, run)
+        measurements = _measure_files(measurer, snapshots, options, jobs, scheduler, kept, report)
+        series = series_of(measurer, measurements, history).with_findings(*findings)
     else:
-        measurements, tables = measure_periods(measurer, found, options, period, jobs, report)
+        data = load_for(measurer.baseline, found, options, measurer.fields_to_read, period)
+        measurements, data = _measure_periods(measurer, price_known(measurer.baseline, data, jobs), jobs, report)
         series = series_of(measurer, measurements, history)
-        series = replace(
-            series,
-            sources=tuple(table.source() for table in tables),
-            notes=(*(note for table in tables for note in table.notes), *series.notes),
-            warnings=(*(warning for table in tables for warning in table.warnings), *series.warnings),
-        )
+        series = replace(series, sources=data.sources(), findings=(*data.findings, *series.findings))
     return replace(series, settings={**series.settings, "period": period, **options.settings()})
 
 
-def labelled(found: Sequence[Located], options: ReadOptions) -> list[tuple[Located, str]]:
-    """Each snapshot with its period, in time order."""
-    labels = [snapshot_label(item.name, options.date_of(item.name)) for item in found]
-    order = in_time_order([(label, item.name) for label, item in zip(labels, found, strict=True)])
-    return [(found[position], labels[position]) for position in order]
+def labelled(
+    found: Sequence[Given], options: ReadOptions
+) -> tuple[ReadOptions, list[tuple[Given, str]], list[Finding]]:
+    """Each snapshot with its period, in time order, before any is read. The rest is as `arrange` gives it."""
+    options, order, findings = arrange([item.name for item in found], options)
+    return options, [(found[at], label_of(found[at].name, options)) for at in order], findings
+
+
+def _measure_periods(
+    measurer: Measurer, priced: Priced, jobs: int | None, progress: Progress
+) -> tuple[list[Measurement], Dataset]:
+    """A measurement for every period from the first to the last, and the data without their typing errors."""
+    data = priced.data.trimmed()
+    wild, measurements = np.zeros(len(data.rows), bool), []
+    for position, label in enumerate(data.labels):
+        measurement, own = Measurement(label), data.span(position)
+        if own.stop > own.start:
+            measurement, wild[own] = measurer.measure(label, priced.take(own), jobs)
+        measurements.append(measurement)
+        progress(len(measurements), len(data.labels))
+    return measurements, data.leave_out(wild, OUTLIER, "price")
 
 
 def _measure_files(
     measurer: Measurer,
-    found: list[Located],
+    snapshots: list[tuple[Given, str]],
     options: ReadOptions,
     jobs: int | None,
     scheduler: str | None,
     kept: Checkpoints,
     progress: Progress,
 ) -> list[Measurement]:
-    snapshots = labelled(found, options)
     done = {position: earlier for position, (item, _) in enumerate(snapshots) if (earlier := kept.recall(item))}
     tasks = [(position, item, label) for position, (item, label) in enumerate(snapshots) if position not in done]
     resumed = len(done)
@@ -105,10 +121,10 @@ def _measure_files(
     if len(failures) == len(measurements):
         raise InputError("\n".join(dict.fromkeys(failures)))
     if not failures:
-        kept.clear(found)
+        kept.clear([item for item, _ in snapshots])
     if resumed:
-        note = f"{resumed} of {len(snapshots)} snapshots were finished by an earlier run, and not scored again."
-        measurements[0] = replace(measurements[0], notes=(note, *measurements[0].notes))
+        seen = f"{resumed} of {len(snapshots)} snapshots were finished by an earlier run, and not scored again."
+        measurements[0] = replace(measurements[0], findings=(note("resumed", seen), *measurements[0].findings))
     return measurements
 
 
@@ -130,17 +146,21 @@ def series_of(
         sources=tuple(measurement.source for measurement in measurements if measurement.source),
         baseline=baseline.summary(),
         tables=assembled.tables,
-        notes=tuple(note for measurement in measurements for note in measurement.notes),
-        warnings=(
-            *(
-                warning
-                for measurement in measurements
-                for warning in (*measurement.warnings, measurement.failure)
-                if warning
-            ),
-            *assembled.warnings,
+        findings=(
+            *(finding for measurement in measurements for finding in measurement.findings),
+            *(warning("failure", measurement.failure) for measurement in measurements if measurement.failure),
         ),
+        warnings=tuple(assembled.warnings),
+        group_covariances=_group_covariances(measurements),
     )
+
+
+def _group_covariances(measurements: Sequence[Measurement]) -> dict[str, pd.DataFrame]:
+    sketches: dict[str, dict[str, Floats]] = defaultdict(dict)
+    for measurement in measurements:
+        for group, sketch in measurement.sketches.items():
+            sketches[group][measurement.period] = sketch
+    return {group: (loadings := pd.DataFrame(own)).T @ loadings for group, own in sketches.items()}
 
 
 def _every_period(groups: pd.DataFrame, whole: pd.DataFrame) -> pd.DataFrame:

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from hci.methods.regression.least_squares import Codes, Fit
+from hci.methods.regression.least_squares import Codes, Fit, Floats
 
 _JOINTS_KEPT = 24
+_MOST_FOLDED = 20_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +38,8 @@ class Chain:
         self.joints = np.full(count, -1)
         """The earlier period to which each was scaled."""
         self._lots = lots
+        # Every period's influences, for the covariance. Where they would not fit, lots share places, which is unbiased.
+        self._folded = np.zeros((count, min(lots, _MOST_FOLDED // count)), np.float32)
         self._influences: dict[int, NDArray[np.float32]] = {}
 
     def extend(self, link: Link) -> None:
@@ -50,6 +53,12 @@ class Chain:
             if joints := [close for close in closes if link.fit.links[close] == link.fit.links[period]]:
                 self._join(link, period, joints[-1], closes[joints[-1]])
         self._influences = dict(list(self._influences.items())[-_JOINTS_KEPT:])
+
+    def covariance(self, periods: Codes) -> Floats:
+        folded = self._folded[periods].astype(float)
+        sizes = np.linalg.norm(folded, axis=1)
+        folded *= np.where(periods == self.base, 0, self.errors[periods] / np.where(sizes > 0, sizes, 1))[:, None]
+        return folded @ folded.T
 
     def _start(self, link: Link, own: Codes) -> None:
         linked = np.flatnonzero(np.isin(link.fit.links, link.fit.links[own]))
@@ -67,4 +76,5 @@ class Chain:
         self.logs[period] = self.logs[joint] + contrast @ link.fit.coefficients
         self.errors[period] = np.linalg.norm(influence.astype(float))
         self.change_errors[period] = np.linalg.norm((influence - previous).astype(float))
+        self._folded[period] = np.bincount(np.arange(self._lots) % self._folded.shape[1], influence)
         self.freedom[period], self.joints[period], self._influences[period] = link.fit.freedom, joint, influence

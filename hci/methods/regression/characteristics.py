@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from hci.design import indicators, memberships, number_columns
 from hci.markets.market import Market
-from hci.methods.regression.least_squares import indicators
 from hci.methods.regression.set_fit import renumbered
 
 
@@ -33,10 +33,11 @@ def _number(market: Market, field: str, values: pd.Series) -> Terms:
     """The number or its log, a jump at each class edge, and a level of their own for the rows that lack it."""
     log = market.fields[field].log or field == market.unit
     shaped = np.log(values.where(values > 0)) if log else values
-    columns = {"log" if log else "per unit": (shaped - shaped.mean()).fillna(0), "not known": shaped.isna()}
+    centred, missing = number_columns(shaped.to_numpy(), shaped.mean()).T
+    columns = {"log" if log else "per unit": centred, "not known": missing}
     if field == market.classes.field:
-        columns |= {f"from {edge:g}": values >= edge for edge in market.classes.edges}
-    varying = {name: column.to_numpy(float) for name, column in columns.items() if column.min() != column.max()}
+        columns |= {f"from {edge:g}": values.to_numpy() >= edge for edge in market.classes.edges}
+    varying = {name: column.astype(float) for name, column in columns.items() if column.min() != column.max()}
     stacked = np.column_stack(list(varying.values())) if varying else np.empty((len(values), 0))
     return Terms(field, list(varying), sparse.csr_array(stacked))
 
@@ -58,9 +59,4 @@ def _levels(field: str, levels: pd.Categorical) -> Terms:
 def _traits(field: str, lists: pd.Categorical, separator: str | None) -> Terms:
     between = re.escape(separator) if separator else "[/,;|]"
     held = [{trait.strip() for trait in re.split(between, text)} - {""} for text in lists.categories]
-    names = sorted(set().union(*held))
-    position = {name: column for column, name in enumerate(names)}
-    # Row 0 stands for an empty cell.
-    cells = np.array([(row + 1, position[trait]) for row, own in enumerate(held) for trait in own], int).reshape(-1, 2)
-    table = sparse.csr_array((np.ones(len(cells)), tuple(cells.T)), shape=(len(held) + 1, len(names)))
-    return Terms(field, names, table[lists.codes.astype(np.int32) + 1])
+    return Terms(field, *memberships(lists.codes.astype(np.int32) + 1, [set(), *held]))  # first, an empty cell

@@ -8,13 +8,12 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from hci.methods.regression.least_squares import Codes, Fit, Floats, Mask
+from hci.series import marks
 from hci.series.index_series import OK
 
-NO_DATA = "no usable prices"
-UNLINKED = "not linked to the base"
-CARRIED = "carried forward"
-BEFORE_BASE = "before the base"
-NO_INTERVAL = "too few prices for an interval"
+NO_DATA, UNLINKED, CARRIED, BEFORE_BASE, NO_INTERVAL = (
+    mark.status for mark in (marks.NO_PRICES, marks.UNLINKED, marks.CARRIED, marks.BEFORE_BASE, marks.NO_INTERVAL)
+)
 _DECIMALS = 9  # the solver's rounding must not turn prices that did not move into 99.99999999999999
 
 
@@ -56,6 +55,12 @@ class Effects:
             np.maximum(covariance[first, first] + covariance[second, second] - 2 * covariance[first, second], 0)
         )
 
+    def from_base(self, labels: Sequence[str], base: int) -> pd.DataFrame | None:
+        """The covariance of the log index, for the periods that have a value."""
+        own, whole = np.flatnonzero(self.linked_to(base)), self.covariance
+        shared = whole[own, base]
+        return labelled(whole[np.ix_(own, own)] - shared - shared[:, None] + whole[base, base], labels, own)
+
     def rows(self, labels: Sequence[str], base: int, level: float, scale: float) -> pd.DataFrame:
         periods, linked = np.arange(len(labels)), self.linked_to(base)
         valued, change_errors = periods[linked], np.full(len(labels), np.nan)
@@ -66,6 +71,11 @@ class Effects:
         if self.carried is not None:
             rows.loc[self.carried & linked, "status"] = CARRIED
         return rows
+
+
+def labelled(covariance: Floats, labels: Sequence[str], periods: Codes) -> pd.DataFrame | None:
+    names = [labels[period] for period in periods]
+    return None if np.isnan(covariance).any() else pd.DataFrame(covariance, names, names)
 
 
 def margin(errors: Floats, freedom: Codes | int, level: float) -> Floats:

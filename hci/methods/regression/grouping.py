@@ -7,11 +7,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from hci.dataset.dataset import Dataset
 from hci.errors import InputError
 from hci.files.spelling import key
 from hci.methods.regression.bands import banded, geometric_edges, round_edges
 from hci.methods.regression.least_squares import Codes
-from hci.methods.regression.sample import Sample
 
 SIZE_BAND = 1.5
 IDENTITIES = ("set", "id", "artist", "title")
@@ -20,37 +20,37 @@ _WORK = ("artist", "title", "medium", "area")
 _ONLY_A_DATE = re.compile(r"(ca?|circa)?((1[0-9]|20)\d\d(\d\d|\d{4})?)?")
 
 
-def default_fields(sample: Sample) -> list[str]:
-    market = sample.market
-    if any("set" in table.rows for table in sample.tables):
+def default_fields(data: Dataset) -> list[str]:
+    market = data.market
+    if any("set" in table.rows for table in data.tables):
         return ["set"]
-    if sample.has("title"):
-        return [field for field in _WORK if sample.has(field)]
-    if sample.has("id") and not sample.listings:
+    if data.has("title"):
+        return [field for field in _WORK if data.has(field)]
+    if data.has("id") and not data.listings:
         return ["id"]
     sizes = (market.unit, market.classes.field, "area")
     fields = [
-        name for name in market.features if sample.has(name) and (market.fields[name].kind != "number" or name in sizes)
+        name for name in market.features if data.has(name) and (market.fields[name].kind != "number" or name in sizes)
     ]
     if not fields:
         raise InputError(
-            f"{sample.name}: nothing says which rows are comparable. Name a column with --column set=HEADER, "
+            f"{data.name}: nothing says which rows are comparable. Name a column with --column set=HEADER, "
             "or fields with --set-by."
         )
     return fields
 
 
-def in_sets(sample: Sample, fields: Sequence[str], size_band: float) -> Sample:
+def in_sets(data: Dataset, fields: Sequence[str], size_band: float) -> Dataset:
     """Give the rows a categorical `set`, named by what its rows share. It is NaN where a row can be in none."""
-    size = sample.market.unit or "area"
-    fields = [size if field == "size" and field not in sample.market.fields else field for field in fields]
+    size = data.market.unit or "area"
+    fields = [size if field == "size" and field not in data.market.fields else field for field in fields]
     for field in fields:
-        sample.require(field, "--set-by")
-    parts = [comparable(sample, field, size_band) for field in fields]
+        data.require(field, "--set-by")
+    parts = [comparable(data, field, size_band) for field in fields]
     if len(parts) == 1:
-        return replace(sample, rows=sample.rows.assign(set=parts[0]))
-    known = np.ones(len(sample.rows), bool)
-    joint = np.zeros(len(sample.rows), np.int64)
+        return replace(data, rows=data.rows.assign(set=parts[0]))
+    known = np.ones(len(data.rows), bool)
+    joint = np.zeros(len(data.rows), np.int64)
     for field, part in zip(fields, parts, strict=True):
         joint = pd.factorize(joint * (len(part.categories) + 1) + part.codes + 1)[0]
         if field in IDENTITIES:
@@ -60,12 +60,12 @@ def in_sets(sample: Sample, fields: Sequence[str], size_band: float) -> Sample:
     examples = np.zeros(codes.max() + 1, np.int64)
     examples[codes[known]] = np.flatnonzero(known)
     names = _names([_shown(field, part, examples) for field, part in zip(fields, parts, strict=True)])
-    return replace(sample, rows=sample.rows.assign(set=pd.Categorical.from_codes(codes, names)))
+    return replace(data, rows=data.rows.assign(set=pd.Categorical.from_codes(codes, names)))
 
 
-def comparable(sample: Sample, field: str, size_band: float = SIZE_BAND) -> pd.Categorical:
+def comparable(data: Dataset, field: str, size_band: float = SIZE_BAND) -> pd.Categorical:
     """The field's values, with titles normalised and sizes banded."""
-    market, column = sample.market, sample.rows[field]
+    market, column = data.market, data.rows[field]
     own_edges = market.classes.edges if field == market.classes.field else []
     if field == market.unit or own_edges:
         return banded(column.to_numpy(), round_edges(own_edges))

@@ -7,6 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import linalg, sparse
 
+from hci.design import indicators
+
 Floats = NDArray[np.float64]
 Codes = NDArray[np.integer]
 Mask = NDArray[np.bool_]
@@ -15,14 +17,6 @@ Identify = Callable[[Floats], tuple[Mask, Codes]]
 
 ERRORS = ("classical", "robust", "clustered")
 _BLOCK = 16_384
-
-
-def indicators(codes: Codes, count: int) -> sparse.csr_array:
-    """A row for each code, with a 1 in that code's column."""
-    starts = np.arange(len(codes) + 1, dtype=np.int32)
-    return sparse.csr_array(
-        (np.ones(len(codes)), codes.astype(np.int32, copy=False), starts), shape=(len(codes), count)
-    )
 
 
 def _scaled(matrix: sparse.csr_array, by: Floats) -> sparse.csr_array:

@@ -8,21 +8,22 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import nnls
 
-from hci.dataset.options import ReadOptions
+from hci.dataset.dataset import Dataset
+from hci.dataset.loading import Sources
+from hci.design import indicators
 from hci.errors import InputError, check_choice
-from hci.files.locating import Input, Inputs
+from hci.files.locating import Input
 from hci.methods.regression.effects import Effects
 from hci.methods.regression.identification import by_chains
-from hci.methods.regression.least_squares import Codes, Fit, Floats, indicators, least_squares
+from hci.methods.regression.least_squares import Codes, Fit, Floats, least_squares
 from hci.methods.regression.results import (
-    Findings,
+    Details,
     check_shared,
     choose_base,
-    premium_settings,
+    load_prices,
     sub_indices,
     warn_if_thin,
 )
-from hci.methods.regression.sample import Sample, read_sample
 from hci.methods.regression.selection import as_list, only
 from hci.methods.regression.set_fit import renumbered
 from hci.methods.resales import Pairs, consecutive_pairs
@@ -32,7 +33,7 @@ WEIGHTS = ("equal", "case-shiller")
 
 
 def repeat_sales(
-    sources: Inputs,
+    sources: Sources,
     *,
     period: str | None = None,
     base: str | int | None = None,
@@ -54,71 +55,70 @@ def repeat_sales(
     """
     check_shared(period, errors, level)
     check_choice("--weights", weights, WEIGHTS)
-    options, artists = ReadOptions(**reading), as_list(artists)
-    premium_options = {"prices_are": prices_are, "premiums": premiums, "flat_premium": flat_premium}
-    sample = only(read_sample(sources, options, period, premium_options), "artist", artists, "--artist")
-    sample.require("id", "a repeat-sales index")
-    sample.require_periods()
-    sample = _resold(sample.leave_out(sample.codes("id") < 0, "with no id"))
-    errors = errors or ("clustered" if sample.listings else "classical" if weights == "equal" else "robust")
+    artists = as_list(artists)
+    data = only(
+        load_prices(sources, period, prices_are, premiums, flat_premium, reading), "artist", artists, "--artist"
+    )
+    data.require("id", "a repeat-sales index")
+    data.require_periods()
+    data = _resold(data.leave_out(data.codes("id") < 0, "with no id"))
+    errors = errors or ("clustered" if data.listings else "classical" if weights == "equal" else "robust")
 
-    model = _PairModel(sample, sample.codes("id"), weights == "case-shiller", errors)
+    model = _PairModel(data, data.codes("id"), weights == "case-shiller", errors)
     pairs = model.pairs(slice(None))
     fit = model.fit(pairs)
     effects = model.effects(pairs, fit)
-    findings = Findings([f"{len(pairs.items):,} pairs of consecutive prices."])
+    details = Details()
+    details.note("pairs", f"{len(pairs.items):,} pairs of consecutive prices.")
     if model.by_holding and np.ptp(fit.weights) == 0:
-        findings.notes.append("Pairs that span longer are no noisier here, so the Case-Shiller weights are all equal.")
-    position = choose_base(sample, effects, base, None, findings)
-    rows = effects.rows(sample.labels, position, level, sample.scale)
-    warn_if_thin(rows, effects.counts, errors, findings)
+        details.note(
+            "equal-weights", "Pairs that span longer are no noisier here, so the Case-Shiller weights are all equal."
+        )
+    position = choose_base(data, effects, base, None, details)
+    rows = effects.rows(data.labels, position, level, data.scale)
+    warn_if_thin(rows, effects.counts, errors, details)
     settings = {
-        "period": sample.period,
         "base": None if base is None else str(base),
         "artists": artists,
         "by": by,
         "weights": weights,
         "errors": errors,
         "level": level,
-        **premium_settings(premium_options),
-        **options.settings(),
     }
-    groups = sub_indices(sample, by, model.effects_among, position, level, errors, findings)
-    return findings.series("repeat_sales", sample, rows, settings, groups)
+    groups = sub_indices(data, by, model.effects_among, position, level, errors, details)
+    return details.series("repeat_sales", data, rows, effects.from_base(data.labels, position), settings, groups)
 
 
-def _resold(sample: Sample) -> Sample:
-    periods = pd.Series(sample.periods).groupby(sample.codes("id"))
+def _resold(data: Dataset) -> Dataset:
+    periods = pd.Series(data.periods).groupby(data.codes("id"))
     once = (periods.transform("min") == periods.transform("max")).to_numpy()
     if once.all():
         raise InputError(
-            f"{sample.name}: no id has a price in two different periods, so there are no repeat sales. "
+            f"{data.name}: no id has a price in two different periods, so there are no repeat sales. "
             "Choose a shorter --period, or use `hci sets` or `hci time-dummy`."
         )
-    return sample.leave_out(once, "with no price of the same id in another period")
+    return data.leave_out(once, "with no price of the same id in another period")
 
 
 @dataclass(frozen=True, eq=False)
 class _PairModel:
-    sample: Sample
+    data: Dataset
     items: Codes
     by_holding: bool
     errors: str
 
     def pairs(self, rows: Codes | slice) -> Pairs:
-        return consecutive_pairs(
-            self.items[rows], self.sample.periods[rows], self.sample.rows["price"].to_numpy()[rows]
-        )
+        return consecutive_pairs(self.items[rows], self.data.periods[rows], self.data.rows["price"].to_numpy()[rows])
 
     def fit(self, pairs: Pairs) -> Fit:
-        count = len(self.sample.labels)
+        count = len(self.data.labels)
         fit = fit_pairs(pairs, count)
         if self.by_holding:
             return fit_pairs(pairs, count, holding_weights(fit.residuals, pairs.second - pairs.first))
         return fit
 
     def effects(self, pairs: Pairs, fit: Fit) -> Effects:
-        touching = np.bincount(np.concatenate([pairs.first, pairs.second]), minlength=len(self.sample.labels))
+        touching = np.bincount(np.concatenate([pairs.first, pairs.second]), minlength=len(self.data.labels))
         return Effects.of(fit, touching, self.errors, renumbered(pairs.items))
 
     def effects_among(self, rows: Codes) -> Effects | None:

@@ -7,16 +7,16 @@ import numpy as np
 import pandas as pd
 
 from hci import periods
-from hci.dataset.options import ReadOptions
+from hci.dataset.dataset import Dataset
+from hci.dataset.loading import Sources
 from hci.errors import InputError, check_at_least, check_choice
-from hci.files.locating import Input, Inputs
+from hci.files.locating import Input
 from hci.methods.regression.chaining import Chain, Link
-from hci.methods.regression.effects import index_rows, margin
+from hci.methods.regression.effects import index_rows, labelled, margin
 from hci.methods.regression.grouping import SIZE_BAND, in_sets
 from hci.methods.regression.least_squares import Codes
 from hci.methods.regression.ranking import are_prints, print_words, rank_artists
-from hci.methods.regression.results import Findings, check_shared, listed, premium_settings, warn_if_thin
-from hci.methods.regression.sample import Sample, read_sample
+from hci.methods.regression.results import Details, check_shared, listed, load_prices, warn_if_thin
 from hci.methods.regression.selection import as_list, only
 from hci.methods.regression.set_model import METHODS, SetModel, with_comparables
 from hci.methods.regression.weights import WEIGHTS
@@ -27,7 +27,7 @@ _LIKE_WORKS = ("artist", "medium", "support", "area")
 
 
 def sector(
-    sources: Inputs,
+    sources: Sources,
     *,
     sector: str | None = None,
     top: int = 50,
@@ -60,45 +60,50 @@ def sector(
     check_choice("--method", method, METHODS)
     check_at_least("--top", top, 1)
     check_at_least("--size-band", size_band, 1.05)
-    options = ReadOptions(**{**reading, "market": reading.get("market") or "art"})
-    premium_options = {"prices_are": prices_are, "premiums": premiums, "flat_premium": flat_premium}
-    sample = only(read_sample(sources, options, period, premium_options), "sector", as_list(sector), "--sector")
-    sample.require("artist", "a sector index")
-    sample.require_periods()
-    fields = as_list(set_by) or (["set"] if sample.has("set") else [name for name in _LIKE_WORKS if sample.has(name)])
+    data = only(
+        load_prices(sources, period, prices_are, premiums, flat_premium, reading, "art"),
+        "sector",
+        as_list(sector),
+        "--sector",
+    )
+    data.require("artist", "a sector index")
+    data.require_periods()
+    fields = as_list(set_by) or (["set"] if data.has("set") else [name for name in _LIKE_WORKS if data.has(name)])
 
-    findings = Findings([f"A set shares {', '.join(fields)}."])
-    if "sector" in sample.rows and (several := sample.rows["sector"].nunique()) > 1:
-        findings.notes.append(f"The {several} sectors are ranked together. Choose one with --sector.")
-    sample = sample.leave_out(sample.codes("artist") < 0, "by an unknown artist")
-    years = np.array([periods.span(label)[0].year for label in sample.labels])  # type: ignore[index]
+    details = Details()
+    details.note("sets", f"A set shares {', '.join(fields)}.")
+    if "sector" in data.rows and (several := data.rows["sector"].nunique()) > 1:
+        details.note("sectors", f"The {several} sectors are ranked together.", "Choose one with --sector.")
+    data = data.with_known_artists()
+    years = np.array([periods.span(label)[0].year for label in data.labels])  # type: ignore[index]
     paper = method == "paper"
     lag = 0 if paper else 1
     if paper:
-        findings.warnings.append(
+        details.warn(
+            "paper-drift",
             "the paper's ranking favours artists whose last year was lucky, so its index drifts down when prices "
-            "are noisy. The default --method does not."
+            "are noisy.",
+            "The default --method does not.",
         )
-    ranking = _ranking(sample, years, top, lag, print_words() if prints is None else as_list(prints), findings)
-    sample = sample.leave_out(
-        ~sample.rows["artist"].isin(ranking["artist"]).to_numpy(), f"by an artist never in the top {top}"
+    ranking = _ranking(data, years, top, lag, print_words() if prints is None else as_list(prints), details)
+    data = data.leave_out(
+        ~data.rows["artist"].isin(ranking["artist"]).to_numpy(), f"by an artist never in the top {top}"
     )
-    sample = with_comparables(in_sets(sample, fields, size_band), needs_artists=True)
-    chain, ranking["lots"] = _chained(SetModel(sample, weights, "robust", paper), ranking, years, base)
+    data = with_comparables(in_sets(data, fields, size_band), needs_artists=True)
+    chain, ranking["lots"] = _chained(SetModel(data, weights, "robust", paper), ranking, years, base)
     if chain.base is None or np.isnan(chain.logs[chain.base]):
         raise InputError(
-            f"{sample.name}: no set of a leading artist links {base or 'any year'} to a later period. "
+            f"{data.name}: no set of a leading artist links {base or 'any year'} to a later period. "
             "Raise --top, widen the sets with --set-by, or choose another --base."
         )
     margins = margin(chain.errors, chain.freedom, level)
-    rows = index_rows(sample.labels, chain.base, sample.scale, chain.logs, margins, chain.change_errors, chain.counts)
+    rows = index_rows(data.labels, chain.base, data.scale, chain.logs, margins, chain.change_errors, chain.counts)
     rows = rows[chain.base :].reset_index(drop=True)
-    _describe(sample, chain, ranking, years, top, findings)
-    warn_if_thin(rows, rows["n"].to_numpy(), "robust", findings)
+    _describe(data, chain, ranking, years, top, details)
+    warn_if_thin(rows, rows["n"].to_numpy(), "robust", details)
     settings = {
         "sector": sector,
         "top": top,
-        "period": period,
         "base": None if base is None else str(base),
         "set_by": fields,
         "size_band": size_band,
@@ -106,26 +111,23 @@ def sector(
         "method": method,
         "prints": None if prints is None else as_list(prints) or [""],
         "level": level,
-        **premium_settings(premium_options),
-        **options.settings(),
     }
-    return findings.series("sector", sample, rows, settings)
+    valued = np.flatnonzero(~np.isnan(chain.logs))
+    return details.series("sector", data, rows, labelled(chain.covariance(valued), data.labels, valued), settings)
 
 
-def _ranking(
-    sample: Sample, years: Codes, top: int, lag: int, words: Sequence[str], findings: Findings
-) -> pd.DataFrame:
-    rows, sold_in = sample.rows, pd.Series(years[sample.periods])
+def _ranking(data: Dataset, years: Codes, top: int, lag: int, words: Sequence[str], details: Details) -> pd.DataFrame:
+    rows, sold_in = data.rows, pd.Series(years[data.periods])
     if "medium" in rows:
         counted = ~are_prints(rows["medium"], words)
-        findings.notes.append(f"The ranking ignores {(~counted).sum():,} prints.")
+        details.note("prints", f"The ranking ignores {(~counted).sum():,} prints.")
     else:
         counted = np.ones(len(rows), bool)
-        findings.notes.append("There is no medium column, so prints count in the ranking.")
+        details.note("prints", "There is no medium column, so prints count in the ranking.")
     ranking = rank_artists(rows["artist"][counted], sold_in[counted], rows["price"][counted], years[-1], top, lag)
     if ranking.empty:
         raise InputError(
-            f"{sample.name}: artists are ranked on sales other than prints, {lag + 1} or more years earlier, "
+            f"{data.name}: artists are ranked on sales other than prints, {lag + 1} or more years earlier, "
             "and there are none. Add earlier years, or use `hci sets --weights artist`."
         )
     return ranking
@@ -133,9 +135,9 @@ def _ranking(
 
 def _chained(model: SetModel, ranking: pd.DataFrame, years: Codes, base: str | int | None) -> tuple[Chain, pd.Series]:
     """The chain, and each constituent's lots in its year's regression."""
-    sample = model.sample
-    chain = Chain(len(years), len(sample.rows), None if base is None else sample.position(base))
-    sold_in, artists = years[sample.periods], sample.rows["artist"]
+    data = model.data
+    chain = Chain(len(years), len(data.rows), None if base is None else data.position(base))
+    sold_in, artists = years[data.periods], data.rows["artist"]
     lots = pd.Series(0, index=ranking.index)
     for year, leaders in ranking.groupby("year")["artist"]:
         rows = model.usable(np.flatnonzero(artists.isin(leaders).to_numpy() & (sold_in <= year)))
@@ -145,17 +147,17 @@ def _chained(model: SetModel, ranking: pd.DataFrame, years: Codes, base: str | i
     return chain, lots
 
 
-def _describe(sample: Sample, chain: Chain, ranking: pd.DataFrame, years: Codes, top: int, findings: Findings) -> None:
-    labels, joined = np.array(sample.labels), np.flatnonzero(chain.joints >= 0)
-    findings.notes.append(f"{labels[chain.base]} = {sample.scale:g}.")
+def _describe(data: Dataset, chain: Chain, ranking: pd.DataFrame, years: Codes, top: int, details: Details) -> None:
+    labels, joined = np.array(data.labels), np.flatnonzero(chain.joints >= 0)
+    details.note("base", f"{labels[chain.base]} = {data.scale:g}.")
     ranking = ranking[ranking["year"] >= years[joined[0]]]
     openings = labels[np.searchsorted(years, ranking["year"])]
-    findings.tables["constituents"] = (
+    details.tables["constituents"] = (
         ranking.drop(columns="year")
         .assign(period=openings)[["period", "rank", "artist", "score", "lots"]]
         .reset_index(drop=True)
     )
-    findings.tables["joints"] = pd.DataFrame({"period": labels[joined], "scaled_to": labels[chain.joints[joined]]})
+    details.tables["joints"] = pd.DataFrame({"period": labels[joined], "scaled_to": labels[chain.joints[joined]]})
     sizes = ranking.groupby("year").size()
     if short := [str(year) for year in sizes.index[sizes < top]]:
-        findings.notes.append(f"Fewer than {top} artists could be ranked in {listed(short)}.")
+        details.note("few-artists", f"Fewer than {top} artists could be ranked in {listed(short)}.")

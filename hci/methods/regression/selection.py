@@ -1,37 +1,40 @@
-"""Narrowing a sample to the artists or sets that the user names."""
+"""Narrowing a dataset to the artists or sets that the user names."""
 
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 
+from hci.dataset.dataset import Dataset
 from hci.errors import InputError, did_you_mean
 from hci.files.locating import Input
 from hci.files.side_files import read_side_file
 from hci.files.spelling import key
-from hci.methods.regression.sample import Sample
+from hci.markets.auctions.names import spelt_as
 
 
 def as_list(names: str | Sequence[str] | None) -> list[str]:
     return [names] if isinstance(names, str) else [str(name) for name in names or ()]
 
 
-def only(sample: Sample, field: str, names: Sequence[str], option: str) -> Sample:
+def only(data: Dataset, field: str, names: Sequence[str], option: str) -> Dataset:
     """Keep the rows whose `field` is among `names`, however they are spelt. With no names, keep all."""
     if not names:
-        return sample
-    if field not in sample.rows:
-        sample.require(field, option)
-    column = sample.rows[field]
+        return data
+    if field not in data.rows:
+        data.require(field, option)
+    column = data.rows[field]
     present = pd.Index(column.dropna().unique().astype("str"))
     keys = present if set(names) <= set(present) else present.map(key)
+    if field == "artist":
+        names = spelt_as(pd.Index(names, dtype="str"), present.tolist())
     chosen: list[str] = []
     for name in names:
         if not (matches := [name] if name in present else present[keys == key(name)].tolist()):
             hint = did_you_mean(name, present) or " Check its spelling."
-            raise InputError(f"{sample.name}: has no sales of the {field} {name!r}, which {option} names.{hint}")
+            raise InputError(f"{data.name}: has no sales of the {field} {name!r}, which {option} names.{hint}")
         chosen += matches
-    return sample.leave_out(~column.isin(chosen).to_numpy(), f"not chosen by {option}").trimmed()
+    return data.leave_out(~column.isin(chosen).to_numpy(), f"not chosen by {option}").trimmed()
 
 
 def read_collection(collection: Mapping[str, float] | Input) -> dict[str, float]:

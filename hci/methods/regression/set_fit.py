@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from hci.design import indicators
 from hci.methods.regression.identification import by_chains
-from hci.methods.regression.least_squares import Codes, Fit, Floats, Mask, indicators, least_squares
+from hci.methods.regression.least_squares import Codes, Fit, Floats, Mask, least_squares
 
 
 def renumbered(codes: Codes) -> Codes:

@@ -5,21 +5,21 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from hci.dataset.options import ReadOptions
+from hci.dataset.dataset import Dataset
+from hci.dataset.loading import Sources
 from hci.errors import InputError, check_at_least, check_choice
-from hci.files.locating import Input, Inputs
+from hci.files.locating import Input
 from hci.methods.regression import set_tables
 from hci.methods.regression.grouping import SIZE_BAND, default_fields, in_sets
 from hci.methods.regression.results import (
-    Findings,
+    Details,
     check_shared,
     choose_base,
     listed,
-    premium_settings,
+    load_prices,
     sub_indices,
     warn_if_thin,
 )
-from hci.methods.regression.sample import Sample, read_sample
 from hci.methods.regression.selection import as_list, only, read_collection
 from hci.methods.regression.set_fit import first_overlap, scatter
 from hci.methods.regression.set_model import METHODS, SetModel, with_comparables
@@ -28,7 +28,7 @@ from hci.series.index_series import IndexSeries
 
 
 def sets(
-    sources: Inputs,
+    sources: Sources,
     *,
     period: str | None = None,
     base: str | int | None = None,
@@ -67,38 +67,41 @@ def sets(
     _check(weights, collection is not None, carry, method, errors)
     check_at_least("--size-band", size_band, 1.05)
     check_at_least("--max-scatter", max_scatter, 1)
-    options, artists, only_sets = ReadOptions(**reading), as_list(artists), as_list(only_sets)
+    artists, only_sets = as_list(artists), as_list(only_sets)
     holdings = None if collection is None else read_collection(collection)
-    premium_options = {"prices_are": prices_are, "premiums": premiums, "flat_premium": flat_premium}
 
-    sample = read_sample(sources, options, period, premium_options)
-    sample = only(only(sample, "artist", artists, "--artist"), "artist", list(holdings or ()), "--collection")
-    fields = as_list(set_by) or default_fields(sample)
-    sample = only(in_sets(sample, fields, size_band), "set", only_sets, "--set")
+    data = load_prices(sources, period, prices_are, premiums, flat_premium, reading)
+    data = only(only(data, "artist", artists, "--artist"), "artist", list(holdings or ()), "--collection")
+    fields = as_list(set_by) or default_fields(data)
+    data = only(in_sets(data, fields, size_band), "set", only_sets, "--set")
     if write_sets is not None:  # before the fit, since a fit that fails is a reason to correct the sets
-        set_tables.write_lots(every_lot := sample, None, write_sets)
-    sample.require_periods()
+        set_tables.write_lots(every_lot := data, None, write_sets)
+    data.require_periods()
 
-    findings = Findings([f"A set shares {', '.join(fields)}."])
-    chosen_errors = errors or _default_errors(sample, weights, carry)
-    sample = with_comparables(sample, weights == "artist" or carry is not None)
-    model = SetModel(sample, weights, chosen_errors, method == "paper", holdings, carry)
-    model = _checked_for_scatter(model, max_scatter, drop_scattered, findings)
+    details = Details()
+    details.note("sets", f"A set shares {', '.join(fields)}.")
+    chosen_errors = errors or _default_errors(data, weights, carry)
+    data = with_comparables(data, weights == "artist" or carry is not None or "artist" in fields)
+    model = SetModel(data, weights, chosen_errors, method == "paper", holdings, carry)
+    model = _checked_for_scatter(model, max_scatter, drop_scattered, details)
     if write_sets is not None:
-        set_tables.write_lots(every_lot, findings.tables["sets"], write_sets)
-        also = ", with --period day" if sample.listings else ""
-        findings.notes.append(f"Correct the sets in {write_sets}, and give that file in place of the data{also}.")
-    sample, effects = model.sample, model.effects()
-    _warn_of_mixed_artists(sample, fields, findings)
+        set_tables.write_lots(every_lot, details.tables["sets"], write_sets)
+        also = ", with --period day" if data.listings else ""
+        details.note(
+            "sets-written",
+            f"The sets are in {write_sets}.",
+            f"Correct the sets there, and give that file in place of the data{also}.",
+        )
+    data, effects = model.data, model.effects()
+    _warn_of_mixed_artists(data, fields, details)
 
-    from_the_start = sample.listings or only_sets or carry is not None
+    from_the_start = data.listings or only_sets or carry is not None
     position = choose_base(
-        sample, effects, base, None if from_the_start else first_overlap(model.sets, sample.periods), findings
+        data, effects, base, None if from_the_start else first_overlap(model.sets, data.periods), details
     )
-    rows = effects.rows(sample.labels, position, level, sample.scale)
-    warn_if_thin(rows, model.independent_prices(), chosen_errors, findings)
+    rows = effects.rows(data.labels, position, level, data.scale)
+    warn_if_thin(rows, model.independent_prices(), chosen_errors, details)
     settings = {
-        "period": sample.period,
         "base": None if base is None else str(base),
         "set_by": fields,
         "size_band": size_band,
@@ -113,11 +116,9 @@ def sets(
         "max_scatter": max_scatter if drop_scattered else None,
         "drop_scattered": drop_scattered,
         "level": level,
-        **premium_settings(premium_options),
-        **options.settings(),
     }
-    groups = sub_indices(sample, by, model.effects_among, position, level, chosen_errors, findings)
-    return findings.series("sets", sample, rows, settings, groups)
+    groups = sub_indices(data, by, model.effects_among, position, level, chosen_errors, details)
+    return details.series("sets", data, rows, effects.from_base(data.labels, position), settings, groups)
 
 
 def _check(weights: str, has_collection: bool, carry: int | None, method: str, errors: str | None) -> None:
@@ -133,33 +134,36 @@ def _check(weights: str, has_collection: bool, carry: int | None, method: str, e
             raise InputError("--carry has its own weights and errors. Drop --weights, --collection and --errors.")
 
 
-def _default_errors(sample: Sample, weights: str, carry: int | None) -> str:
-    if sample.listings and carry is None:  # an item that stays on offer brings the same error to every snapshot
+def _default_errors(data: Dataset, weights: str, carry: int | None) -> str:
+    if data.listings and carry is None:  # an item that stays on offer brings the same error to every snapshot
         return "clustered"
     return "classical" if weights == "equal" else "robust"
 
 
-def _checked_for_scatter(model: SetModel, limit: float, drop: bool, findings: Findings) -> SetModel:
-    table = findings.tables["sets"] = set_tables.summary(model.sample, scatter(model.whole), limit)
+def _checked_for_scatter(model: SetModel, limit: float, drop: bool, details: Details) -> SetModel:
+    table = details.tables["sets"] = set_tables.summary(model.data, scatter(model.whole), limit)
     flagged = table[table["flag"] == set_tables.SCATTERED]
     if flagged.empty:
         return model
     if drop:
-        rest = model.sample.leave_out(model.sample.rows["set"].isin(flagged["set"]).to_numpy(), "in a scattered set")
-        return replace(model, sample=rest)
-    findings.warnings.append(
+        rest = model.data.leave_out(model.data.rows["set"].isin(flagged["set"]).to_numpy(), "in a scattered set")
+        return replace(model, data=rest)
+    details.warn(
+        "scattered",
         f"in {len(flagged):,} of {len(table):,} sets, with {flagged['n'].sum() / table['n'].sum():.0%} of the prices, "
-        f"a price typically strays by more than {limit:g} times, so the items may not be comparable. "
-        "See --show sets; correct them with --write-sets, or use --drop-scattered."
+        f"a price typically strays by more than {limit:g} times, so the items may not be comparable.",
+        "See --show sets; correct them with --write-sets, or use --drop-scattered.",
     )
     return model
 
 
-def _warn_of_mixed_artists(sample: Sample, fields: list[str], findings: Findings) -> None:
-    if "artist" in fields or "artist" not in sample.rows:
+def _warn_of_mixed_artists(data: Dataset, fields: list[str], details: Details) -> None:
+    if "artist" in fields or "artist" not in data.rows:
         return
-    artists = sample.rows.groupby("set", observed=True)["artist"].nunique()
+    artists = data.rows.groupby("set", observed=True)["artist"].nunique()
     if mixed := artists.index[artists > 1].tolist():
-        findings.warnings.append(
-            f"some sets mix artists: {listed(mixed)}. To part them, use --set-by artist,{','.join(fields)}."
+        details.warn(
+            "mixed-artists",
+            f"some sets mix artists: {listed(mixed)}.",
+            f"To part them, use --set-by artist,{','.join(fields)}.",
         )

@@ -9,22 +9,23 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from hci.dataset.options import ReadOptions
+from hci.dataset.dataset import Dataset
+from hci.dataset.loading import Sources
+from hci.design import indicators
 from hci.errors import InputError
-from hci.files.locating import Input, Inputs
+from hci.files.locating import Input
 from hci.methods.regression.characteristics import Terms, terms_of
 from hci.methods.regression.effects import Effects
 from hci.methods.regression.identification import KNOWN, by_rank
-from hci.methods.regression.least_squares import Codes, Floats, Mask, indicators, least_squares
+from hci.methods.regression.least_squares import Codes, Floats, Mask, least_squares
 from hci.methods.regression.results import (
-    Findings,
+    Details,
     check_shared,
     choose_base,
-    premium_settings,
+    load_prices,
     sub_indices,
     warn_if_thin,
 )
-from hci.methods.regression.sample import Sample, read_sample
 from hci.methods.regression.selection import as_list, only
 from hci.methods.regression.set_fit import renumbered
 from hci.series.index_series import IndexSeries
@@ -34,7 +35,7 @@ _ABSORB_FROM = 50
 
 
 def time_dummy(
-    sources: Inputs,
+    sources: Sources,
     *,
     period: str | None = None,
     base: str | int | None = None,
@@ -53,77 +54,78 @@ def time_dummy(
     The other options are those of `hci.sets`. `tables["coefficients"]` holds the characteristics' prices.
     """
     check_shared(period, errors, level)
-    options, artists = ReadOptions(**reading), as_list(artists)
-    premium_options = {"prices_are": prices_are, "premiums": premiums, "flat_premium": flat_premium}
-    sample = only(read_sample(sources, options, period, premium_options), "artist", artists, "--artist")
-    sample.require_periods()
-    if sample.has("artist"):
-        sample = sample.leave_out(sample.codes("artist") < 0, "by an unknown artist")
+    artists = as_list(artists)
+    data = only(
+        load_prices(sources, period, prices_are, premiums, flat_premium, reading), "artist", artists, "--artist"
+    )
+    data.require_periods()
+    if data.has("artist") and data.market.fields["artist"].kind == "category":
+        data = data.with_known_artists()
     if errors == "clustered":
-        sample.require("id", "--errors clustered")
-    items = _items(sample)
+        data.require("id", "--errors clustered")
+    items = _items(data)
     chosen_errors = errors or ("clustered" if items.max() + 1 < len(items) else "robust")
 
-    findings = Findings()
-    model = _Model(sample, _usable_fields(sample, findings), items, chosen_errors)
-    effects, findings.tables["coefficients"] = model.fit(np.arange(len(items)))
-    position = choose_base(sample, effects, base, None, findings)
-    rows = effects.rows(sample.labels, position, level, sample.scale)
-    warn_if_thin(rows, effects.counts, chosen_errors, findings)
+    details = Details()
+    model = _Model(data, _usable_fields(data, details), items, chosen_errors)
+    effects, details.tables["coefficients"] = model.fit(np.arange(len(items)))
+    position = choose_base(data, effects, base, None, details)
+    rows = effects.rows(data.labels, position, level, data.scale)
+    warn_if_thin(rows, effects.counts, chosen_errors, details)
     settings = {
-        "period": sample.period,
         "base": None if base is None else str(base),
         "artists": artists,
         "by": by,
         "errors": chosen_errors,
         "level": level,
-        **premium_settings(premium_options),
-        **options.settings(),
     }
-    groups = sub_indices(sample, by, lambda own: model.fit(own)[0], position, level, chosen_errors, findings)
-    return findings.series("time_dummy", sample, rows, settings, groups)
+    groups = sub_indices(data, by, lambda own: model.fit(own)[0], position, level, chosen_errors, details)
+    return details.series("time_dummy", data, rows, effects.from_base(data.labels, position), settings, groups)
 
 
-def _items(sample: Sample) -> Codes:
+def _items(data: Dataset) -> Codes:
     """A number for each id, and one of its own for each row that has none."""
-    ids = sample.codes("id") if "id" in sample.rows else np.full(len(sample.rows), -1)
+    ids = data.codes("id") if "id" in data.rows else np.full(len(data.rows), -1)
     return renumbered(np.where(ids < 0, ids.max() + 1 + np.arange(len(ids)), ids))
 
 
-def _usable_fields(sample: Sample, findings: Findings) -> list[str]:
+def _usable_fields(data: Dataset, details: Details) -> list[str]:
     fields = []
-    for field in sample.market.features:
-        if field not in sample.rows or sample.rows[field].nunique(dropna=False) == 1:
+    for field in data.market.features:
+        if field not in data.rows or data.rows[field].nunique(dropna=False) == 1:
             continue
-        if not sample.has(field):
-            findings.warnings.append(f"{field} is left out of the model, because not every file has it.")
-        elif sample.rows[field].groupby(sample.periods).nunique(dropna=False).max() == 1:
-            findings.warnings.append(
-                f"{field} is left out of the model, because the periods fully explain it. Its effect is in the index."
+        if not data.has(field):
+            details.warn("field-lacking", f"{field} is left out of the model, because not every file has it.")
+        elif data.rows[field].groupby(data.periods).nunique(dropna=False).max() == 1:
+            details.warn(
+                "field-explained",
+                f"{field} is left out of the model, because the periods fully explain it. Its effect is in the index.",
             )
         else:
             fields.append(field)
     if fields:
-        findings.notes.append(f"The model allows for {', '.join(fields)}.")
+        details.note("fields", f"The model allows for {', '.join(fields)}.")
     else:
-        findings.warnings.append(
+        details.warn(
+            "no-fields",
             "no characteristic could be allowed for, so this is only the geometric mean price, which moves with the "
-            "mix. Describe the items in a market file; `hci market draft FILE` starts one."
+            "mix.",
+            "Describe the items in a market file; `hci market draft FILE` starts one.",
         )
     return fields
 
 
 @dataclass(frozen=True, eq=False)
 class _Model:
-    sample: Sample
+    data: Dataset
     fields: list[str]
     items: Codes
     errors: str
 
     def fit(self, positions: Codes) -> tuple[Effects, pd.DataFrame]:
-        rows, periods = self.sample.rows.iloc[positions], self.sample.periods[positions]
-        count, absorbed = len(self.sample.labels), self._widest_category(rows)
-        terms = [terms_of(self.sample.market, field, rows[field]) for field in self.fields if field != absorbed]
+        rows, periods = self.data.rows.iloc[positions], self.data.periods[positions]
+        count, absorbed = len(self.data.labels), self._widest_category(rows)
+        terms = [terms_of(self.data.market, field, rows[field]) for field in self.fields if field != absorbed]
         self._check_width(terms)
         x = sparse.hstack([indicators(periods, count), *(own.columns for own in terms)], format="csr")
         groups = (
@@ -146,7 +148,7 @@ class _Model:
 
     def _widest_category(self, rows: pd.DataFrame) -> str | None:
         """A field with many levels, such as the artist, is absorbed and needs no columns."""
-        kinds = self.sample.market.fields
+        kinds = self.data.market.fields
         levels = {field: rows[field].nunique() for field in self.fields if kinds[field].kind == "category"}
         return max((field for field in levels if levels[field] >= _ABSORB_FROM), key=levels.__getitem__, default=None)
 
@@ -154,7 +156,7 @@ class _Model:
         if (width := sum(len(own.names) for own in terms)) > MAX_TERMS:
             widest = max(terms, key=lambda own: len(own.names)).field
             raise InputError(
-                f"{self.sample.name}: the characteristics have {width:,} levels, and the limit is {MAX_TERMS:,}. "
+                f"{self.data.name}: the characteristics have {width:,} levels, and the limit is {MAX_TERMS:,}. "
                 f"Merge rare values of {widest}, or pass --without {widest}."
             )
 

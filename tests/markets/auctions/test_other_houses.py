@@ -12,13 +12,13 @@ from hci.files.dates import parse_dates
 from hci.files.numbers import parse_numbers
 from hci.markets.auctions.sizes import area_of
 from hci.methods.artists.facts import name_key, read_facts
-from hci.methods.artists.sales import SalesOptions, read_sales
+from hci.methods.artists.sales import load_sales
 
 DAY = "2019-06-04"
 
 
 def sales(table, **options):
-    return read_sales(pd.DataFrame(table), SalesOptions.of(**options), detailed=True)
+    return load_sales(pd.DataFrame(table), with_unsold=True, **options)
 
 
 def priced(table, **options):
@@ -30,11 +30,11 @@ def named(*names, **more):
 
 
 def artists(read):
-    return read.artists[read.lots["artist"]].tolist()
+    return read.artists[read.artist].tolist()
 
 
 def reasons(read):
-    return {group.reason: group.count for group in read.sources[0].left_out}
+    return {group.reason: group.count for group in read.data.sources()[0].left_out}
 
 
 @pytest.mark.parametrize(
@@ -59,7 +59,7 @@ def reasons(read):
 )
 def test_layouts(artist, date, day, price, cell, currency):
     read = sales({artist: ["Ivo Marsh"], date: day, price: cell}, currency=currency, decimal="point")
-    assert (read.lots["price"].tolist(), read.span, read.currency) == ([1200], "2019-06 to 2019-06", currency)
+    assert (read.lots["price"].tolist(), read.span, read.data.currency) == ([1200], "2019-06 to 2019-06", currency)
 
 
 def test_dates_in_other_languages():
@@ -132,18 +132,18 @@ BIDS = np.array([1100, 1700, 2200, 3800, 4200, 6500])
     ],
 )
 def test_suspect_prices_are_warned_of(table, warning):
-    assert warning in " ".join(priced(table, currency="USD").warnings)
+    assert warning in " ".join(priced(table, currency="USD").data.warnings)
 
 
 def test_ordinary_hammer_prices_are_not():
-    assert not priced({"price": BIDS, "low estimate": 2000}).warnings
+    assert not priced({"price": BIDS, "low estimate": 2000}).data.warnings
 
 
 @pytest.mark.parametrize("marks", [{"Status": ["Sold", "Bought In"]}, {"Sold": [True, False]}, {"boughtIn": ["", "1"]}])
 def test_a_lot_marked_unsold_is_unsold_whatever_its_price(marks):
     table = {"artist": "Ivo Marsh", "sale date": DAY, "price": [100, 900], **marks}
     np.testing.assert_array_equal(sales(table).lots["price"], [100, np.nan])
-    assert reasons(read_sales(pd.DataFrame(table), SalesOptions.of())) == {"unsold": 1}
+    assert reasons(load_sales(pd.DataFrame(table))) == {"unsold": 1}
     assert hci.read(pd.DataFrame(table)).rows["price"].tolist() == [100]
 
 
@@ -154,7 +154,7 @@ def test_withdrawn_lots_are_neither_sold_nor_unsold():
 
 def test_bare_years_are_warned_of():
     table = {"artist": "Ivo Marsh", "Date": ["1961", "1974"], "price": 100}
-    assert "only years" in sales(table).warnings[0]
+    assert "only years" in sales(table).data.warnings[0]
     assert sales({**table, "close date": DAY}).span == "2019-06 to 2019-06"
 
 
@@ -189,13 +189,13 @@ def test_one_artist_spelt_many_ways_is_one():
     ]
     read = named("Ivo Marsh", "Ivo Marsh", *others)
     assert set(artists(read)) == {"Ivo Marsh"}
-    assert "read as one" in read.notes[-1]
+    assert "read as one" in read.data.notes[-1]
     assert set(map(name_key, others)) == {"ivo marsh"}
 
 
 def test_spellings_are_joined_across_files():
     files = [pd.DataFrame({"artist": [name], "date": DAY, "price": 100}) for name in ("Ivo Marsh", "Marsh, Ivo")]
-    assert set(artists(read_sales(files, SalesOptions.of()))) == {"Ivo Marsh"}
+    assert set(artists(load_sales(files))) == {"Ivo Marsh"}
 
 
 def test_namesakes_stay_apart():
@@ -205,12 +205,12 @@ def test_namesakes_stay_apart():
     ]
     read = named(*names)
     assert artists(read) == names
-    assert "'Jan Veld'" in read.warnings[0]
+    assert "'Jan Veld'" in read.data.warnings[0]
 
 
 def test_possible_splits_and_merges_are_warned_of():
-    assert "'Jin Li' and 'Li Jin'" in named("Li Jin", "Jin Li").warnings[0]
-    assert "two artists" in named("Jan Veld", "Jan Veld", Birth=[1600, 1635]).warnings[0]
+    assert "'Jin Li' and 'Li Jin'" in named("Li Jin", "Jin Li").data.warnings[0]
+    assert "two artists" in named("Jan Veld", "Jan Veld", Birth=[1600, 1635]).data.warnings[0]
 
 
 def test_works_that_are_not_the_artists_own_are_left_out():

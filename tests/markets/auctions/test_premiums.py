@@ -6,8 +6,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import hci
 from hci import InputError
-from hci.dataset.auctions import read_lots
+from hci.dataset.loading import Needs, load
 from hci.dataset.options import ReadOptions
 from hci.markets.auctions.premiums import load_schedules
 
@@ -15,7 +16,11 @@ HEADER = "house,currency,from,to,above,percent\n"
 
 
 def prices(lots, basis, currency=None, **options):
-    return read_lots(lots, ReadOptions(currency=currency), basis=basis, **options)[0].rows["price"].tolist()
+    return (
+        load(lots, ReadOptions(currency=currency, **options), None, Needs(basis, sales_period=None))
+        .rows["price"]
+        .tolist()
+    )
 
 
 def lot(house="Christie's", date="2017-11-15", currency="GBP", **money):
@@ -86,7 +91,7 @@ def test_a_hammer_price_in_another_currency_than_the_price_is_not_used():
 
 
 def test_prices_of_no_stated_kind_are_taken_as_they_are():
-    [table] = read_lots(lot(price=125), ReadOptions(), basis="hammer")
+    table = hci.load_dataset(lot(price=125), basis="hammer")
     assert table.rows["price"].tolist() == [125]
     assert "--prices-are" in table.notes[0]
     assert prices(lot(price=125), "hammer", prices_are="with-premium") == [100]

@@ -2,8 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from hci.dataset.auctions import read_lots
-from hci.dataset.options import ReadOptions
+import hci
 from hci.markets.auctions.sizes import area_of
 
 
@@ -33,5 +32,5 @@ def test_dimensions(text, area):
     ],
 )
 def test_areas_without_placeholders(columns, areas):
-    [table] = read_lots(pd.DataFrame({"price": [1, 2, 3], **columns}), ReadOptions(), basis="hammer")
+    table = hci.read(pd.DataFrame({"price": [1, 2, 3], **columns}))
     assert table.rows["area"].tolist() == pytest.approx(areas, nan_ok=True)
