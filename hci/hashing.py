@@ -65,29 +65,6 @@ def _read_only(view: NDArray[Any]) -> NDArray[Any]:
     return view
 
 
-def shared(hashes: Hashes) -> NDArray[np.bool_]:
-    """Which hashes occur more than once."""
-    found = _share_a_bit(hashes)
-    suspects = np.flatnonzero(found)
-    found[suspects] = pd.Index(hashes[suspects]).duplicated(keep=False)
-    return found
-
-
-@numba.njit(cache=True, nogil=True)
-def _share_a_bit(hashes: Hashes) -> NDArray[np.bool_]:
-    """A sieve that clears nine in ten of the hashes that occur once, in a table small enough for the cache."""
-    words = 1 << max(int(np.log2(len(hashes) + 1)) - 1, 0)
-    once_twice, last, low = np.zeros((words, 2), np.uint64), np.uint64(words - 1), np.uint64(58)
-    for own in hashes:
-        bit = np.uint64(1) << (own >> low)
-        once_twice[own & last, 1] |= once_twice[own & last, 0] & bit
-        once_twice[own & last, 0] |= bit
-    found = np.empty(len(hashes), np.bool_)
-    for row, own in enumerate(hashes):
-        found[row] = once_twice[own & last, 1] >> (own >> low) & np.uint64(1)
-    return found
-
-
 def scrambled(count: int) -> Hashes:
     """The same patternless numbers in every release, which no library's generator promises."""
     hashes = np.zeros(count, np.uint64)

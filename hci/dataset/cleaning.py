@@ -253,9 +253,7 @@ class Cleaning:
 
 
 def _shared(ids: Any) -> Mask:
-    from hci.hashing import hash_text, shared  # numba, which the other markets need not load
-
-    return shared(hash_text(ids))
+    return np.array(pd.Series(ids).duplicated(keep=False))
 
 
 def _without_repeats(table: CleanTable, suspects: Mask) -> CleanTable:

@@ -74,6 +74,10 @@ class Dataset(Remarks):
         span = " to ".join(dict.fromkeys([*self.labels[:1], *self.labels[-1:]]))
         return f"Dataset({self.name}: {len(self.rows):,} rows of {self.market.name}, {span})"
 
+    def definition(self, base: str | None = None) -> dict[str, str | None]:
+        """What the values of an index of these rows mean, for `IndexSeries.definition`."""
+        return {"market": self.market.name, "currency": self.currency, "basis": self.basis, "base": base}
+
     def has(self, field: str) -> bool:
         """Whether every file has the field."""
         return all(field in table.rows for table in self.tables)

@@ -101,4 +101,5 @@ def many_dates(table: CleanTable) -> list[Finding]:
     # A retailer's dates are those of delivery, so only items that recur show several snapshots for sure.
     sure = table.market.rows == "sales" or ("id" in table.rows and table.rows["id"].dropna().duplicated().mean() > 0.1)
     advice = "To split the rows by their dates, add --period."
-    return [warning(MANY_DATES, seen, advice, period=table.label, status="many dates in one period" * bool(sure))]
+    finding = warning(MANY_DATES, seen, advice, status="many dates in one period")
+    return [finding.at(table.label) if sure else finding]

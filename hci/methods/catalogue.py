@@ -153,7 +153,8 @@ _LIST = [
         "hci.series.transforms",
         "Rebased index",
         """
-        Another index, scaled so that its base period has a round value. Its changes are those of the original.
+        Another index, scaled so that its base period has a round value. Its changes are those of the original, and its
+        confidence intervals measure from the new base.
         """,
         from_data=False,
     ),
@@ -162,8 +163,8 @@ _LIST = [
         "hci.series.transforms",
         "Resampled index",
         """
-        Another index, with one value for each longer period. Its bounds are averaged likewise, so they err on the wide
-        side.
+        Another index, with one value for each longer period. Its confidence intervals come from the covariance of the
+        original values.
         """,
         from_data=False,
     ),
@@ -172,7 +173,8 @@ _LIST = [
         "hci.series.transforms",
         "Smoothed index",
         """
-        Another index, averaged over its recent past. It lags the original, and its bounds err on the wide side.
+        Another index, averaged over its recent past. It lags the original. Its confidence intervals are for that
+        average, and come from the covariance of the original values.
         """,
         from_data=False,
     ),
@@ -182,7 +184,7 @@ _LIST = [
         "Combined index",
         """
         The worth of a collection that holds several indices in fixed proportions from their first shared period, when
-        it is 100. Its bounds are the weighted sum of theirs, so they err on the wide side.
+        it is 100. Its confidence intervals take the indices as independent, unless they rest on the same data.
         """,
         from_data=False,
     ),
@@ -191,7 +193,8 @@ _LIST = [
         "hci.series.linking",
         "Linked index",
         """
-        Two definitions of one index, joined in a period that both cover. The later is scaled to meet the earlier.
+        Two definitions of one index, joined in a period that both cover. The later is scaled to meet the earlier. The
+        confidence intervals after the join include the error of that scaling.
         """,
         from_data=False,
     ),

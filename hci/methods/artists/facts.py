@@ -13,7 +13,7 @@ from hci.files.dates import parse_dates
 from hci.files.locating import Input
 from hci.files.side_files import SideFile, read_side_file
 from hci.files.spelling import key
-from hci.findings import Finding, note, warning
+from hci.findings import Finding, Remarks, note, warning
 from hci.markets.auctions.names import is_doubtful, without_trimmings
 from hci.methods.artists.panel import Floats, Positions
 
@@ -36,7 +36,7 @@ BLANK = ("", "-", "NA", "N/A")
 
 
 @dataclass(frozen=True, eq=False)
-class Facts:
+class Facts(Remarks):
     columns: dict[str, tuple[Positions, Positions, Floats]]
     """For each kind of fact, oldest first: the month from which it is known, the name it is about, and its value."""
     name_of: Positions

@@ -64,7 +64,8 @@ def hammer(
         pd.DataFrame(basket.rows).assign(group=name)
         for name, basket in zip(scorer.panel.segments, book.segments, strict=True)
     ]
-    start = f"{tables['constituents']['period'].iloc[0]} = {BASE_VALUE}; n counts artists."
+    base = tables["constituents"]["period"].iloc[0]
+    start = f"{base} = {BASE_VALUE}; n counts artists."
     return IndexSeries(
         pd.DataFrame(book.whole.rows),
         "hammer",
@@ -72,6 +73,7 @@ def hammer(
         settings={"top": top, **scorer.settings},
         sources=sales.data.sources(),
         tables=tables,
+        definition=sales.data.definition(base),
         findings=(*sales.data.findings, *scorer.findings(scores), note("base", start), note("open-version", CAVEAT)),
     )
 

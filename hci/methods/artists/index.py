@@ -86,6 +86,7 @@ def artist_index(
         settings={**own, **sales.settings},
         sources=sales.data.sources(),
         tables=tables,
+        definition=sales.data.definition(month_label(base_month)),
         findings=(*sales.data.findings, *notes, *_account(sums.loc[base_month:], points)),
     )
 

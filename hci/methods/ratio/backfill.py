@@ -14,8 +14,7 @@ from hci.baseline.pricing import load_for, price_known
 from hci.dataset.options import ReadOptions
 from hci.dataset.reader import Given
 from hci.errors import InputError
-from hci.files.locating import DataFile
-from hci.markets.table import CleanTable
+from hci.files.locating import DataFile, NamedFrame
 from hci.methods.ratio.measuring import Measurement, Measurer
 from hci.parallel import core_count
 
@@ -68,8 +67,10 @@ def measure_all(
 
 
 def _size(found: Given) -> int:
-    if not isinstance(found, DataFile):
-        return 100 * len(found.rows if isinstance(found, CleanTable) else found.frame)
+    if isinstance(found, NamedFrame):
+        return 100 * len(found.frame)
+    if not isinstance(found, DataFile):  # it is open already
+        return _BYTES_IN_FLIGHT
     return found.path.stat().st_size * (1 if found.path.suffix.lower() in (".csv", ".tsv", ".txt") else _UNPACKING)
 
 

@@ -131,7 +131,7 @@ class Measurer:
         elif self.field:
             parts = self._groups(priced, ratios, buckets, pairing, np.flatnonzero(~wild))
         groups = [self._group_row(*part) for part in parts]
-        sketches = {label: _true_to_size(level) for label, _, level in parts if level and level.freedom > 0}
+        sketches = {label: level.sketch for label, _, level in parts if level and level.freedom > 0}
         # Summed in order of size, so that the order of rows cannot show in the last digit.
         means = [float(np.sum(np.sort(values[~wild])) / max(sum(counts), 1)) for values in (prices, priced.expected)]
         outliers = _listed(priced, wild)
@@ -175,11 +175,6 @@ class Measurer:
         measurement, wild = self.measure(period, priced, jobs)
         data = priced.data.leave_out(wild, OUTLIER, "price")
         return replace(measurement, source=data.sources()[0], findings=data.findings)
-
-
-def _true_to_size(level: Level) -> Floats:
-    """Folding keeps the influences' products between periods, but their own size only on average."""
-    return level.sketch * np.sqrt(level.variance / (np.sum(level.sketch**2) or 1))
 
 
 def _listed(priced: Priced, wild: NDArray[np.bool_]) -> list[dict[str, Any]]:

@@ -1,7 +1,6 @@
 """`hci.score`: later snapshots against a frozen baseline."""
 
 import os
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import asdict, replace
 from pathlib import Path
@@ -11,7 +10,6 @@ import numpy as np
 import pandas as pd
 
 import hci
-from hci.baseline.coded import Floats
 from hci.baseline.frozen import Baseline, load
 from hci.baseline.outliers import OUTLIER
 from hci.baseline.pricing import Priced, load_for, price_known
@@ -24,6 +22,7 @@ from hci.errors import InputError
 from hci.findings import Finding, note, warning
 from hci.methods.ratio.assembly import assemble
 from hci.methods.ratio.backfill import measure_all
+from hci.methods.ratio.carrying import sketch_covariance
 from hci.methods.ratio.checkpoints import Checkpoints
 from hci.methods.ratio.measuring import Measurement, Measurer, Scoring
 from hci.parallel import Progress, core_count
@@ -149,18 +148,22 @@ def series_of(
         findings=(
             *(finding for measurement in measurements for finding in measurement.findings),
             *(warning("failure", measurement.failure) for measurement in measurements if measurement.failure),
+            *assembled.findings,
         ),
-        warnings=tuple(assembled.warnings),
-        group_covariances=_group_covariances(measurements),
+        covariance=assembled.covariance,
+        group_covariances=_group_covariances(groups, measurements, scoring.level),
     )
 
 
-def _group_covariances(measurements: Sequence[Measurement]) -> dict[str, pd.DataFrame]:
-    sketches: dict[str, dict[str, Floats]] = defaultdict(dict)
-    for measurement in measurements:
-        for group, sketch in measurement.sketches.items():
-            sketches[group][measurement.period] = sketch
-    return {group: (loadings := pd.DataFrame(own)).T @ loadings for group, own in sketches.items()}
+def _group_covariances(
+    groups: pd.DataFrame | None, measurements: Sequence[Measurement], level: float
+) -> dict[str, pd.DataFrame]:
+    covariances = {}
+    for group, rows in [] if groups is None else groups.groupby("group"):
+        sketches = {own.period: own.sketches[group] for own in measurements if group in own.sketches}
+        if sketches and (covariance := sketch_covariance(rows, sketches, level)) is not None:
+            covariances[group] = covariance
+    return covariances
 
 
 def _every_period(groups: pd.DataFrame, whole: pd.DataFrame) -> pd.DataFrame:

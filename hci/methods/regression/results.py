@@ -32,6 +32,11 @@ class Details:
     findings: list[Finding] = field(default_factory=list)
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     group_covariances: dict[str, pd.DataFrame] = field(default_factory=dict)
+    base: str | None = None
+
+    def based_at(self, data: Dataset, position: int) -> None:
+        self.base = data.labels[position]
+        self.note("base", f"{self.base} = {data.scale:g}.")
 
     def note(self, code: str, message: str, advice: str = "") -> None:
         self.findings.append(Finding(code, "note", message, advice))
@@ -60,6 +65,7 @@ class Details:
             findings=(*data.findings, *self.findings),
             covariance=covariance,
             group_covariances=self.group_covariances,
+            definition=data.definition(self.base),
         )
 
 
@@ -124,7 +130,7 @@ def choose_base(
         details.warn(
             "unlinked", "more prices lie in periods that are not linked to the base.", f"See those with {better}."
         )
-    details.note("base", f"{data.labels[base]} = {data.scale:g}.")
+    details.based_at(data, base)
     return base
 
 

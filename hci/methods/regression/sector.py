@@ -99,6 +99,7 @@ def sector(
     margins = margin(chain.errors, chain.freedom, level)
     rows = index_rows(data.labels, chain.base, data.scale, chain.logs, margins, chain.change_errors, chain.counts)
     rows = rows[chain.base :].reset_index(drop=True)
+    details.based_at(data, chain.base)
     _describe(data, chain, ranking, years, top, details)
     warn_if_thin(rows, rows["n"].to_numpy(), "robust", details)
     settings = {
@@ -149,7 +150,6 @@ def _chained(model: SetModel, ranking: pd.DataFrame, years: Codes, base: str | i
 
 def _describe(data: Dataset, chain: Chain, ranking: pd.DataFrame, years: Codes, top: int, details: Details) -> None:
     labels, joined = np.array(data.labels), np.flatnonzero(chain.joints >= 0)
-    details.note("base", f"{labels[chain.base]} = {data.scale:g}.")
     ranking = ranking[ranking["year"] >= years[joined[0]]]
     openings = labels[np.searchsorted(years, ranking["year"])]
     details.tables["constituents"] = (

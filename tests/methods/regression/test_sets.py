@@ -171,7 +171,7 @@ WORKS = table(
 def test_sets_from_titles_and_sizes(set_by):
     series = hci.sets(WORKS, set_by=set_by)
     assert values(series) == pytest.approx([100, 110])
-    assert [group.count for group in series.sources[0].left_out] == [6, 2]
+    assert [group.count for group in series.sources[0].left_out] == [4, 2, 2]  # untitled, no artist, alone in a set
     assert series.sources[0].read == len(WORKS)
 
 
