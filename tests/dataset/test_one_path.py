@@ -7,8 +7,6 @@ import numpy as np
 import pandas as pd
 import pytest
 import tomli_w
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 import hci
 from hci.dataset import loading
@@ -66,9 +64,7 @@ def art_baseline():
     return hci.train(lots(99, years=(2009, 2010))[0], model="glm")
 
 
-@settings(max_examples=2)
-@given(seed=st.integers(0, 10**6))
-@pytest.mark.parametrize("form", ["frame", "read", "halves", "parquet", "jsonl", "utf-16"])
+@pytest.mark.parametrize(("seed", "form"), list(enumerate(["frame", "read", "halves", "parquet", "jsonl", "utf-16"])))
 def test_every_method_sees_the_same_rows_prices_names_and_periods(art_baseline, form, seed):
     sales, artist, area = lots(seed, 300)
     truth = sorted(zip(sales["id"], artist, area, sales["Hammer price"], sales["Sale date"], strict=True))

@@ -94,7 +94,7 @@ def load_sales(sources: Sources, houses: Sequence[str] = (), *, with_unsold: boo
         month,
         int(month[sold.argmax()]),
         int(month[::-1][sold[::-1].argmax()]),
-        ({"houses": sorted(houses)} if houses else {}) | options.settings(),
+        ({"houses": sorted(houses)} if houses else {}) | options_for(sources, reading).settings(),
     )
 
 
