@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from hci.errors import InputError, check_at_least, check_choice, check_level
+from hci.findings import Finding, distinct, from_sentences, note, sentences, warning
 from hci.forecasting.bounds import Floats
 from hci.forecasting.grid import even_steps
 from hci.forecasting.models import DEFAULT_ORDER, Model, predict
@@ -31,6 +32,13 @@ class Forecast:
     level: float
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    """These two are the text of `findings`. Any other text that is given becomes a finding."""
+    findings: tuple[Finding, ...] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "findings", distinct([*self.findings, *from_sentences(self.notes, self.warnings)]))
+        object.__setattr__(self, "notes", sentences(self.findings, "note"))
+        object.__setattr__(self, "warnings", sentences(self.findings, "warning", "review"))
 
 
 def forecast(
@@ -61,28 +69,32 @@ def forecast(
     grid = even_steps(list(rows["period"]), horizon)
     values = np.full(grid.positions[-1] + 1, np.nan)
     values[grid.positions] = rows["index"]
-    outside, notes = None, []
+    outside, findings = None, []
     if regressors:
         outside = np.column_stack([_lagged(grid.labels, other, lag) for other in regressors])
         start = int(np.flatnonzero(np.isnan(outside).any(axis=1)).max(initial=-1)) + 1
         values, outside = values[start:], outside[start:]
         _check_length(series, int(np.isfinite(values).sum()), fewest, " that the lagged regressors cover")
-        notes.append(f"Fitted from {grid.labels[start]}, with each regressor as it was known {lag} periods earlier.")
+        message = f"Fitted from {grid.labels[start]}, with each regressor as it was known {lag} periods earlier."
+        findings.append(note("regressors", message, figures={"from": grid.labels[start], "lag": lag}))
     gaps = int(np.isnan(values).sum())
     needs_arima = "regressors" if regressors else "--order" if order else "periods with no value" if gaps else None
     if model == "holt-winters" and needs_arima:
         raise InputError(f"Holt-Winters cannot take {needs_arima}. Use --model arima.")
     if gaps:
-        notes.append(f"{gaps:,} periods have no value. ARIMA steps over them, and fills nothing in.")
+        message = f"{gaps:,} periods have no value. ARIMA steps over them, and fills nothing in."
+        findings.append(note("gaps", message, figures={"periods": gaps}))
     p, d, q = order or DEFAULT_ORDER
     job = _Job(values, outside, Model(model or MODELS[bool(needs_arima)], (p, d, q), season), horizon, level, log)
     ahead, converged = job.run(len(values))
     backtest = job.backtest(fewest, origins)
-    warnings = [] if converged else ["The model's fit did not converge. Try the other --model."]
+    if not converged:
+        findings.append(warning("not-converged", "The model's fit did not converge.", "Try the other --model."))
     if (ahead["lower"] < 0).any() and (rows["index"] > 0).all():
-        warnings.append("The lower bound is below zero: the series moves too much for this model. Try --log.")
+        message = "The lower bound is below zero: the series moves too much for this model."
+        findings.append(warning("negative-bound", message, "Try --log."))
     ahead.insert(0, "period", grid.labels[-horizon:])
-    return Forecast(ahead, backtest, job.model.name, level, (*notes, *_verdict(backtest)), tuple(warnings))
+    return Forecast(ahead, backtest, job.model.name, level, findings=(*findings, *_verdict(backtest)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,17 +147,18 @@ def _lagged(labels: list[str], other: IndexSeries, lag: int) -> Floats:
     return np.r_[np.full(lag, np.nan), known]
 
 
-def _verdict(backtest: pd.DataFrame) -> list[str]:
+def _verdict(backtest: pd.DataFrame) -> list[Finding]:
     if backtest.empty:
         return []
     model, still = (
         np.sqrt(np.average(backtest[c] ** 2, weights=backtest["forecasts"])) for c in ("error", "no_change")
     )
     verdict = "did better than" if model < still else "did no better than"
-    return [
+    message = (
         f'On past periods the model {verdict} "no change": its typical error was {model:,.2f} against {still:,.2f}, '
         f"in {backtest['forecasts'].sum()} forecasts."
-    ]
+    )
+    return [note("backtest", message, figures={"error": float(model), "no_change": float(still)})]
 
 
 def _check_length(series: IndexSeries, count: int, fewest: int, which: str = "") -> None:

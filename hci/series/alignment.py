@@ -6,7 +6,7 @@ import pandas as pd
 from hci.errors import InputError
 from hci.series import timeline
 from hci.series.index_series import IndexSeries
-from hci.series.transforms import resample
+from hci.series.resampling import resample
 
 _DAYS = {"day": 0, "week": 3, "month": 15, "quarter": 45, "year": 182}
 """Half of each kind of period."""

@@ -8,6 +8,7 @@ import pandas as pd
 from scipy.special import ndtri
 
 from hci.errors import InputError, check_choice, check_level
+from hci.findings import Finding, Remarks, distinct, from_sentences, note, sentences
 from hci.series.alignment import align
 from hci.series.index_series import IndexSeries
 
@@ -16,13 +17,19 @@ FEWEST_RETURNS = 4
 
 
 @dataclass(frozen=True, eq=False)
-class Comparison:
+class Comparison(Remarks):
     rows: pd.DataFrame
     """For each other `series` and shared `period`: the `index`, the other's real `value`, and that value `scaled`."""
     summary: pd.DataFrame
     """For each other `series`: the shared `periods` from `first` to `last`, its `change` and the `index_change` over
     them in percent, and the `correlation` of period-to-period returns with its `lower` and `upper` bounds."""
     notes: tuple[str, ...] = ()
+    """The text of `findings`. Any other text that is given becomes a finding."""
+    findings: tuple[Finding, ...] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "findings", distinct([*self.findings, *from_sentences(self.notes, ())]))
+        object.__setattr__(self, "notes", sentences(self.findings, "note"))
 
 
 def compare(series: IndexSeries, *others: IndexSeries, scale: str = "standardise", level: float = 0.95) -> Comparison:
@@ -31,7 +38,7 @@ def compare(series: IndexSeries, *others: IndexSeries, scale: str = "standardise
     check_level(level)
     if not others:
         raise InputError("There is nothing to compare with. Give a second series.")
-    rows, summary, notes = [], [], []
+    rows, summary, findings = [], [], []
     for name, other in zip(distinct_names([series, *others])[1:], others, strict=True):
         paired = align(series, other)
         shared = paired.dropna()
@@ -44,14 +51,16 @@ def compare(series: IndexSeries, *others: IndexSeries, scale: str = "standardise
         moves = pd.DataFrame({column: returns(paired[column]) for column in ("index", "value")}).dropna()
         correlation = _correlation(moves["index"], moves["value"], level)
         if np.isnan(correlation[0]):
-            notes.append(f"'{name}' has no correlation: that needs {FEWEST_RETURNS} shared returns that vary.")
+            message = f"'{name}' has no correlation: that needs {FEWEST_RETURNS} shared returns that vary."
+            findings.append(note("no-correlation", message, figures={"series": name, "returns": len(moves)}))
         if (shared["value"] <= 0).any():
-            notes.append(f"'{name}' is not always above zero, so its differences stand in for its returns.")
+            message = f"'{name}' is not always above zero, so its differences stand in for its returns."
+            findings.append(note("differences", message, figures={"series": name}))
         ends = shared["period"].iloc[[0, -1]]
         summary.append([name, len(shared), *ends, _change(shared["value"]), _change(shared["index"]), *correlation])
     columns = ["series", "periods", "first", "last", "change", "index_change", "correlation", "lower", "upper"]
     together = pd.concat(rows, ignore_index=True)[["period", "series", "index", "value", "scaled"]]
-    return Comparison(together, pd.DataFrame(summary, columns=columns), tuple(notes))
+    return Comparison(together, pd.DataFrame(summary, columns=columns), findings=tuple(findings))
 
 
 def distinct_names(series: Sequence[IndexSeries]) -> list[str]:

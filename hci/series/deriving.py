@@ -42,6 +42,8 @@ class Part:
         with np.errstate(divide="ignore", invalid="ignore"):
             matrix = np.nan_to_num(weights(), nan=1, posinf=1, neginf=1)
         new, values = self.uncertainty.through(matrix, rows["period"][valued]), rows["index"][valued].to_numpy()
+        if np.isnan(new.covariance).all():
+            return Part(rows, None)
         limits = np.column_stack(bounds(values, new.covariance, level, new.widening))
         # A multiple of one old value keeps that value's bounds, which may be skewed.
         uncertain = matrix * (np.diag(self.uncertainty.covariance) != 0)
@@ -138,3 +140,13 @@ def names(origins: Iterable[IndexSeries]) -> list[str]:
 
 def title(series: IndexSeries) -> str:
     return f"'{series.name}'" if series.name else "The series"
+
+
+def elasticities(weights: Floats, values: Floats) -> Floats:
+    """The derivatives of the logarithms of `weights @ values` by those of the values."""
+    terms = weights * values
+    return terms / terms.sum(axis=-1, keepdims=True)
+
+
+def no_value(where: str, period: str, group: str) -> Finding:
+    return replace(marks.NO_VALUE, status=f"{marks.NO_VALUE.status} {where}").at(period, group or None)

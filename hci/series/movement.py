@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri
 
+from hci.errors import InputError
 from hci.series.index_series import IndexSeries
-from hci.series.values import NEW_DEFINITION, has_mark
+from hci.series.uncertainty import ASSUMED, bounds, rows_of, uncertainty_of
 
 
 @dataclass(frozen=True)
@@ -19,7 +19,7 @@ class Change:
     upper: float
     """The change's own interval, in percent. NaN where the series has no bounds."""
     exact: bool
-    """False where the interval is the widest that the two periods' bounds allow."""
+    """False where the interval rests on an assumed covariance."""
 
     @property
     def beyond_noise(self) -> bool | None:
@@ -31,18 +31,27 @@ def latest_change(series: IndexSeries, periods_back: int = 1) -> Change | None:
     rows = series.rows.dropna(subset="index")
     if not 0 < periods_back < len(rows) or (rows["index"] <= 0).any():
         return None
-    then, now = rows.iloc[-1 - periods_back], rows.iloc[-1]
+    return change_between(series, rows["period"].iloc[-1 - periods_back], rows["period"].iloc[-1])
+
+
+def change_between(series: IndexSeries, since: str, until: str, group: str | None = None) -> Change:
+    """The change of the index, or of a sub-index, from any period to any other."""
+    rows = rows_of(series, group).dropna(subset="index")
+    labels = list(rows["period"])
+    for period in (since, until):
+        if period not in labels or rows["index"].iloc[labels.index(period)] <= 0:
+            raise InputError(f"{group or 'The series'} has no value above zero in {period}. Choose another period.")
+    first, last = labels.index(since), labels.index(until)
+    then, now = rows.iloc[first], rows.iloc[last]
+    variance, widening, exact = np.nan, 1.0, False
+    if uncertainty := uncertainty_of(series, group):
+        positions = np.arange(len(labels))
+        change = uncertainty.through(np.array([1.0 * (positions == last) - (positions == first)]), [until])
+        variance, widening = change.covariance[0, 0], change.widening[0]
+        exact = not (np.isnan(variance) or change.assumed or any(f.code == ASSUMED.code for f in series.findings))
+    if (uncertainty is None or uncertainty.assumed) and last == first + 1 and pd.notna(now.get("change_se")):
+        variance, exact = now["change_se"] ** 2, True
     ratio = now["index"] / then["index"]
-    exact = periods_back == 1 and pd.notna(now.get("change_se"))
-    if exact:
-        reach = np.exp(ndtri((1 + series.level) / 2) * now["change_se"])
-        lower, upper = ratio / reach, ratio * reach
-    else:
-        lower, upper = now["lower"] / then["upper"], now["upper"] / then["lower"] if then["lower"] > 0 else np.inf
-        # Bounds after a link measure from the link, so the errors that led up to it are added.
-        later = rows.iloc[-periods_back:]
-        for _, joint in rows.shift().loc[later.index[has_mark(later["status"], NEW_DEFINITION)]].iterrows():
-            if joint["period"] != then["period"]:
-                lower, upper = lower * joint["lower"] / joint["index"], upper * joint["upper"] / joint["index"]
+    (lower,), (upper,) = bounds([ratio], [[variance]], series.level, widening)
     percent, least, most = (float(100 * (value - 1)) for value in (ratio, lower, upper))
-    return Change(then["period"], percent, float(now["index"] - then["index"]), least, most, exact)
+    return Change(since, percent, float(now["index"] - then["index"]), least, most, exact)

@@ -1,7 +1,9 @@
 """A series from a table: an index that hci wrote, or a file from outside."""
 
 import os
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +17,8 @@ from hci.files.locating import Input
 from hci.files.numbers import parse_numbers
 from hci.files.sheets import open_sheet
 from hci.files.spelling import key
-from hci.series import timeline
+from hci.findings import Finding, note
+from hci.series import marks, timeline
 from hci.series.index_series import COLUMNS, OK, WHOLE, IndexSeries
 from hci.series.values import HEADLINE, unstacked
 
@@ -47,7 +50,7 @@ def from_table(source: Input, chosen: Mapping[str, list[str]], options: ReadOpti
         raise InputError(
             f"{where}: the column '{found['index']}' has no values. Choose another with --column index=HEADER."
         )
-    values["status"] = stated.mask(stated == "", np.where(values["index"].isna(), "no value", OK))
+    values["status"] = stated.mask(stated == "", np.where(values["index"].isna(), marks.NO_VALUE.status, OK))
     values["group"] = _groups(cells[found["group"]], where) if ours and "group" in found else HEADLINE
     values = values.drop_duplicates()
     if (twice := values.duplicated(["group", "period"])).any():
@@ -56,8 +59,23 @@ def from_table(source: Input, chosen: Mapping[str, list[str]], options: ReadOpti
             "A series has one row for each period: keep one."
         )
     rows, groups = unstacked(values.sort_values("group", key=lambda group: group != HEADLINE, kind="stable"))
-    notes = () if ours else (f"{where}: the values are those under '{found['index']}'.",)
-    return IndexSeries(rows, "read_series", level, name, groups, notes=(*sheet.notes, *notes), warnings=sheet.warnings)
+    chosen_column = [] if ours else [note("value-column", f"{where}: the values are those under '{found['index']}'.")]
+    series = IndexSeries(rows, "read_series", level, name, groups, notes=sheet.notes, warnings=sheet.warnings)
+    return replace(series, findings=(*_explained(series.findings, where), *chosen_column))
+
+
+def _explained(findings: Sequence[Finding], where: str) -> Iterator[Finding]:
+    """A status is all that a file keeps of a warning, so the periods that share one get a message to show."""
+    flagged = defaultdict(list)
+    for finding in findings:
+        if finding.period and finding.group is None and finding.severity != "note":
+            flagged[finding.status].append(finding.period)
+    for finding in findings:
+        if finding.period and finding.group is None and (marked := flagged.get(finding.status)):
+            which = f"{marked[0]} is" if len(marked) == 1 else f"{len(marked):,} periods from {marked[0]} are"
+            yield replace(finding, message=f"{where}: {which} marked '{finding.status}'.")
+        else:
+            yield finding
 
 
 def _find_columns(cells: pd.DataFrame, chosen: Mapping[str, list[str]], where: str) -> dict[str, str]:

@@ -68,3 +68,14 @@ def containing(labels: Iterable[str], period: str) -> NDArray[np.int64]:
     """The ordinal of the longer period that holds each one. A week belongs where its Thursday does."""
     first, last = spans(labels)
     return periods.ordinals(first + (last - first) // 2, period)
+
+
+def within(labels: list[str], longer: str) -> list[str]:
+    """The periods that make up a longer one."""
+    parsed = periods.parse_label(longer)
+    if not (parsed and labels and is_dated(labels)):
+        return []
+    period, number = parsed
+    if not are_days(labels) and coarsest([frequency(labels), period]) != period:
+        return []
+    return [label for label, place in zip(labels, containing(labels, period), strict=True) if place == number]

@@ -40,3 +40,13 @@ def series(values, periods=None, margin=1.0, change_se=None, parts=None, method=
 
 def values_of(made):
     return made.rows["index"].tolist()
+
+
+def sampled(values, errors, periods=None, widening=1.0, n=50, **fields):
+    """An index based at its first period, from independent period means with these standard errors in logarithms."""
+    values, periods = np.array(values, float), periods or weeks(len(values))
+    from_first = np.eye(len(values)) - np.eye(len(values))[0]
+    covariance = from_first @ np.diag(np.broadcast_to(errors, len(values)) ** 2) @ from_first.T
+    reach = np.exp(1.959963984540054 * widening * np.sqrt(np.diag(covariance)))
+    table = rows(values, periods).assign(lower=values / reach, upper=values * reach, n=n)
+    return IndexSeries(table, "sets", covariance=pd.DataFrame(covariance, periods, periods), **fields)

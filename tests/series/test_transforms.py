@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 import hci
 from hci import InputError
 from hci.series.movement import latest_change
-from tests.series.made import months, series, values_of, weeks
+from tests.series.made import months, sampled, series, values_of, weeks
 
 LEVELS = st.lists(st.floats(10, 1e4), min_size=3, max_size=30)
 SALES = [22000, 20000, 30000, 35000, 35000, 40000, 60000, 50000, 45000, 50000, 53000, 60000]
@@ -14,7 +14,7 @@ SALES = [22000, 20000, 30000, 35000, 35000, 40000, 60000, 50000, 45000, 50000, 5
 
 @given(LEVELS, st.data())
 def test_rebasing_and_back_is_the_same_series(values, data):
-    made = series(values)
+    made = sampled(values, errors=np.linspace(0.01, 0.1, len(values)), widening=1.2)
     base = data.draw(st.sampled_from(weeks(len(values))))
     there = hci.rebase(made, base=base)
     assert there.rows.set_index("period")["index"][base] == pytest.approx(100)
@@ -35,8 +35,13 @@ def test_resampling_marks_partial_periods_and_keeps_gaps():
     made = series([1, 2, 3, 4, np.nan, 8], ["2020-01", "2020-02", "2020-03", "2020-05", "2020-08", "2020-10"])
     quarters = hci.resample(made, period="quarter")
     assert values_of(quarters) == pytest.approx([2, 4, np.nan, 8], nan_ok=True)
-    assert list(quarters.rows["status"]) == ["ok", "ok", "no value in this period", "partial period"]
-    assert (quarters.rows["n"][0], quarters.rows["upper"][0]) == (150, 3)
+    assert list(quarters.rows["status"]) == [
+        "ok",
+        "partial period: rests on 1 of 3 months",
+        "no value in this period",
+        "partial period",
+    ]
+    assert quarters.rows["n"][0] == 150
     assert values_of(hci.resample(made, period="quarter", how="last"))[0] == 3
 
 
@@ -107,8 +112,8 @@ def test_bad_requests(attempt, message):
     [
         ({"margin": 20, "change_se": [np.nan, 0.005]}, True),  # log 1.01 is 1.99 standard errors
         ({"margin": 1, "change_se": [np.nan, 0.0051]}, False),
-        ({"margin": 4.9}, True),
-        ({"margin": 5.1}, False),
+        ({"margin": 7.0}, True),  # two independent margins of 7.07 make one of 10
+        ({"margin": 7.15}, False),
         ({"margin": np.nan}, None),
     ],
 )

@@ -1,0 +1,62 @@
+"""A series in longer periods."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from hci import periods
+from hci.errors import InputError, check_choice
+from hci.findings import Finding
+from hci.series import timeline
+from hci.series.deriving import Part, derived, elasticities, is_serious, moved, names, no_value, parts_of, title
+from hci.series.gaps import completeness
+from hci.series.index_series import IndexSeries
+from hci.series.uncertainty import Floats
+
+
+def resample(series: IndexSeries, *, period: str, how: str = "mean") -> IndexSeries:
+    """One value for each longer period: the mean of those in it, or the last."""
+    check_choice("--period", period, periods.PERIODS)
+    check_choice("--how", how, ("mean", "last"))
+    own = timeline.frequency(series.rows["period"])
+    if timeline.coarsest([own, period]) != period:
+        raise InputError(
+            f"{title(series)} has a value each {own}, so none for each {period}. Choose a longer --period."
+        )
+    parts = parts_of(series)
+    labels = list(dict.fromkeys(label for part in parts.values() for label in part.rows["period"]))
+    places = timeline.containing(labels, period)
+    every = {number: periods.label(number, period) for number in range(places.min(), places.max() + 1)}
+    longer = {label: every[place] for label, place in zip(labels, places, strict=True)}
+    valued = {(group or None, label) for group, part in parts.items() for label in part.valued["period"]}
+    # Why a period had no value is no remark on the longer one, unless it is a warning. `completeness` counts it.
+    findings = [
+        moved(finding, longer.get(finding.period or ""))
+        for finding in series.findings
+        if finding.period is None or is_serious(finding) or (finding.group, finding.period) in valued
+    ]
+    for group, part in parts.items():
+        within = part.valued.groupby(part.valued["period"].map(longer))
+        counts = within["n"].sum(min_count=1) if how == "mean" else within["n"].last(skipna=False)
+        rows = pd.DataFrame({"index": within["index"].agg(how), "n": counts})
+        rows = rows.reindex(list(every.values())).rename_axis("period").reset_index()
+        parts[group] = part.into(rows, partial(_from_members, part, longer, how), series.level)
+        findings += [no_value("in this period", label, group) for label in rows["period"][rows["index"].isna()]]
+        for label, remarks in completeness(part.rows, period, how, own).items():
+            findings += [_for_group(finding, group).at(label, group or None) for finding in remarks]
+    return derived([series], parts, "resample", {"of": names([series]), "period": period, "how": how}, findings)
+
+
+def _from_members(part: Part, longer: dict[str, str], how: str) -> Floats:
+    places, labels = pd.factorize(part.valued["period"].map(longer))
+    members = places == np.arange(len(labels))[:, None]
+    if how == "last":
+        members &= np.r_[places[1:] != places[:-1], True]
+    return elasticities(members, part.valued["index"].to_numpy())
+
+
+def _for_group(finding: Finding, group: str) -> Finding:
+    """A sub-index says it in its status alone, since a thin one has many gaps."""
+    return replace(finding, message="") if group else finding
