@@ -13,7 +13,7 @@ from hci.series import marks, timeline
 from hci.series.deriving import OF_THE_BASE, Part, derived, is_serious, names, side_by_side, spread, title
 from hci.series.index_series import IndexSeries
 from hci.series.resampling import resample
-from hci.series.uncertainty import Floats, uncertainty_of
+from hci.series.uncertainty import Floats, rows_of, uncertainty_of
 from hci.series.values import HEADLINE, stacked
 
 
@@ -73,7 +73,7 @@ def _on_shared_periods(series: Sequence[IndexSeries]) -> Sequence[IndexSeries]:
 
 def _from_first(member: IndexSeries, labels: list[str]) -> Part:
     """The member in these periods, as a multiple of the first of them."""
-    part = Part(member.rows, uncertainty_of(member))
+    part = Part(rows_of(member), uncertainty_of(member))
     positions = pd.Index(part.valued["period"]).get_indexer(labels)
     rows = part.valued.iloc[positions].reset_index(drop=True)
 

@@ -142,7 +142,7 @@ def title(series: IndexSeries) -> str:
     return f"'{series.name}'" if series.name else "The series"
 
 
-def elasticities(weights: Floats, values: Floats) -> Floats:
+def elasticities(weights: np.ndarray, values: Floats) -> Floats:
     """The derivatives of the logarithms of `weights @ values` by those of the values."""
     terms = weights * values
     return terms / terms.sum(axis=-1, keepdims=True)

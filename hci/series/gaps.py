@@ -40,8 +40,10 @@ def completeness(
 def absent(labels: list[str], own: str) -> list[str]:
     """The periods between the first and the last that have no row. Snapshots are expected at their usual spacing.
 
-    >>> absent(["2025-09", "2025-11"], "month"), absent(["2025-01-06", "2025-01-12", "2025-01-27", "2025-02-03"], "week")
-    (['2025-10'], ['2025-01-19'])
+    >>> absent(["2025-09", "2025-11"], "month")
+    ['2025-10']
+    >>> absent(["2025-01-06", "2025-01-12", "2025-01-27", "2025-02-03"], "week")
+    ['2025-01-19']
     """
     if not timeline.are_days(labels):
         numbers = set(timeline.containing(labels, own))
@@ -50,6 +52,8 @@ def absent(labels: list[str], own: str) -> list[str]:
     if len(days) < 2:
         return []
     step = np.quantile(np.diff(days).astype(int), 0.5, method="lower")
+    if own == "week":  # a file may come a day or two early or late
+        step = 7 * round(step / 7)
     trading = step == 1 and np.is_busday(days).all()
     missing = []
     for start, end in pairwise(days):

@@ -58,8 +58,8 @@ class IndexSeries:
         stated: list[Finding] = []
 
         def with_statuses(table: pd.DataFrame, groups: list[str | None]) -> pd.DataFrame:
-            statuses = []
-            for group, period, status in zip(groups, table["period"].tolist(), table["status"].tolist(), strict=True):
+            statuses, given = [], table["status"].tolist() if "status" in table else [OK] * len(table)
+            for group, period, status in zip(groups, table["period"].tolist(), given, strict=True):
                 own = by_row.get((group, period), [])
                 said = {words for finding in own for words in (shown(finding), finding.shown_status)}
                 read = read_status(status) if isinstance(status, str) and status != OK else []

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.special import ndtri
 
 from hci.findings import note
-from hci.series.index_series import IndexSeries
+from hci.series.index_series import COLUMNS, IndexSeries
 
 Floats = NDArray[np.float64]
 ASSUMED = note(
@@ -51,7 +51,7 @@ class Uncertainty:
 def rows_of(series: IndexSeries, group: str | None = None) -> pd.DataFrame:
     """The rows of the index, or of one sub-index."""
     if not group or series.groups is None:
-        return series.rows.reset_index(drop=True)
+        return series.rows.reindex(columns=[*COLUMNS, "change_se"]).reset_index(drop=True)
     return series.groups[series.groups["group"] == group].drop(columns="group").reset_index(drop=True)
 
 

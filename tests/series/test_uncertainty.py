@@ -60,7 +60,7 @@ def test_students_t_and_sub_indices_are_carried():
 
 
 def test_a_link_adds_the_errors_of_the_join_unless_they_are_the_same_errors():
-    counts = 1 / ERRORS**2
+    counts = 36 / ERRORS**2
     old = sampled(VALUES[:3], ERRORS[:3], LABELS[:3], n=counts[:3].round())
     new = sampled(VALUES[2:], ERRORS[2:], LABELS[2:], n=counts[2:].round())
     assert errors_of(hci.link(old, new).rows)[-1] == pytest.approx(np.sqrt(0.01**2 + 2 * 0.1**2 + 0.03**2))
