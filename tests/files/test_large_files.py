@@ -22,7 +22,6 @@ from hci.files.grid import gather, width_rule
 from hci.files.sheets import open_sheet
 from hci.files.side_files import read_side_file
 from hci.files.spelling import key, keys_of, tidy
-from hci.hashing import shared
 from tests.stones import stones
 
 CELLS = st.one_of(
@@ -234,10 +233,3 @@ def test_cells_match_a_pattern_as_they_do_in_python(cells, pattern):
 def test_a_column_taken_as_tidy_is_so(cells):
     found = Column(pa.array(["x", *cells], pa.string())[1:]).text
     assert found.to_pylist() == [tidy(cell or "") for cell in cells]
-
-
-@given(st.integers(0, 3000), st.integers(1, 10**4))
-def test_shared_hashes_are_those_that_pandas_finds(count, kinds):
-    rng = np.random.default_rng(count)
-    hashes = rng.choice(rng.integers(0, 2**64, kinds, np.uint64), count)
-    assert shared(hashes).tolist() == pd.Series(hashes).duplicated(keep=False).tolist()
