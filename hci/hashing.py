@@ -11,8 +11,6 @@ import pandas as pd
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from hci.text_buffers import bytes_and_bounds
-
 Hashes = NDArray[np.uint64]
 GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 BUCKETS = 2_048
@@ -55,8 +53,20 @@ def hash_text(texts: pd.Series | list[str]) -> Hashes:
 
 def _hash_chunk(array: pa.Array) -> Hashes:
     array = array.fill_null("") if array.null_count else array
-    data, bounds = bytes_and_bounds(array)
+    data, bounds = _bytes_and_bounds(array)
     return _hash_slices(_read_only(data), _read_only(bounds))
+
+
+def _bytes_and_bounds(texts: pa.Array) -> tuple[NDArray[np.uint8], NDArray[np.int32 | np.int64]]:
+    """Views in which text `i` is `data[bounds[i] : bounds[i + 1]]`. A slice's data holds its neighbours' bytes too.
+
+    >>> data, bounds = _bytes_and_bounds(pa.array(["ab", "c", "de"])[1:])
+    >>> data.tobytes(), bounds.tolist()
+    (b'abcde', [2, 3, 5])
+    """
+    _, offsets, data = texts.buffers()
+    bounds = np.frombuffer(offsets or b"", "i4" if pa.types.is_string(texts.type) else "i8")
+    return np.frombuffer(data or b"", np.uint8), bounds[texts.offset : texts.offset + len(texts) + 1]
 
 
 def _read_only(view: NDArray[Any]) -> NDArray[Any]:

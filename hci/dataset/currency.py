@@ -82,7 +82,7 @@ def _in_currency(table: CleanTable, stated: set[str], to: str, rates: "Rates | N
         return table.with_findings(note("no-currency", seen))
     if rates is not None and stated != {to}:
         seen = f"{table.name}: {', '.join(sorted(stated - {to}))} converted to {to} at {rates.name}."
-        table = _without_undated(table, to).with_findings(note(CONVERTED, seen))
+        table = _without_undated(table, to).with_findings(note(CONVERTED, seen), *rates.findings)
     factors = _factors(table.rows, table, to, rates)
     if rates is not None and np.isnan(factors).any():
         raise InputError(_missing_rates(table, np.isnan(factors), to, rates.name))

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from hci.errors import InputError
 from hci.files.locating import Input
 from hci.files.side_files import SideFile, read_side_file
+from hci.findings import Finding
 
 LONGEST_HOLIDAY = np.timedelta64(7, "D")
 # The Bank of England's daily spot series, each in units per pound.
@@ -34,6 +35,7 @@ class Rates:
     name: str
     quotes: Mapping[Pair, pd.Series]
     """What one unit of the pair's first currency buys of its second, indexed by day."""
+    findings: tuple[Finding, ...] = ()
 
     def on(self, days: NDArray[np.datetime64], source: str, target: str) -> NDArray[np.float64]:
         """The rate of each day, or of the next business day. NaN where there is none within a week."""
@@ -85,7 +87,7 @@ def _read_rates(source: Input) -> Rates:
     quotes = quotes.drop_duplicates()
     file.refuse(quotes.duplicated(["from", "to", "day"]), "this day already has another rate")
     by_pair = {pair: own.set_index("day")["rate"] for pair, own in quotes.groupby(["from", "to"])}
-    return Rates(f"the rates in {file.name}", by_pair)
+    return Rates(f"the rates in {file.name}", by_pair, file.findings)
 
 
 def _quotes(file: SideFile) -> pd.DataFrame:

@@ -100,3 +100,9 @@ def test_estimates_and_snapshots_are_converted_too():
     assert prices({"2020-01-05": stones}, currency="USD", rates=rates) == [20]
     with pytest.raises(InputError, match="has no date"):
         prices(stones, currency="USD", rates=rates)
+
+
+def test_a_guess_at_a_side_files_encoding_is_passed_on():
+    Path("rates.csv").write_bytes("date,from,to,rate,remark\n2020-01-06,GBP,USD,2,révisé à midi\n".encode("cp1252"))
+    [table] = loaded(sales(("2020-01-06", "GBP", 7)), ReadOptions(currency="USD", rates="rates.csv"))
+    assert table.found("encoding")

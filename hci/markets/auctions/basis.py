@@ -101,6 +101,7 @@ def _on_basis(
 
     if {"house", "date"} <= set(rows) and not table.found(CONVERTED):  # the steps are in the currency of the sale
         for schedule in load_schedules(premiums):
+            table = table.with_findings(*(finding for finding in schedule.findings if finding not in table.findings))
             convert(schedule.covers(rows["house"], table.currencies(rows), rows["date"]), schedule.tiers, "schedules")
     if flat_premium is not None:
         convert(np.isnan(wanted), Tiers((0,), (flat_premium / 100,)), f"a flat {flat_premium:g}%")

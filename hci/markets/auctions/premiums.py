@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from hci.files.locating import Input
 from hci.files.side_files import read_side_file
 from hci.files.spelling import key
+from hci.findings import Finding
 
 COLUMNS = ("house", "currency", "from", "to", "above", "percent")
 
@@ -48,6 +49,8 @@ class Schedule:
     first: pd.Timestamp
     last: pd.Timestamp
     tiers: Tiers
+    findings: tuple[Finding, ...] = ()
+    """Of the file that it came from."""
 
     def covers(self, houses: pd.Series, currencies: pd.Series, dates: pd.Series) -> NDArray[np.bool_]:
         own = [name for name in houses.dropna().unique() if self._is_house(str(name))]
@@ -94,7 +97,9 @@ def _read_schedules(source: Input) -> list[Schedule]:
     file.refuse((rows["currency"] == "") & ~lowest, "a schedule with steps needs their currency")
     file.refuse(rows["first"][lowest] <= ended, "these dates overlap another schedule of the house")
     schedules = [
-        Schedule(house, currency, first, last, Tiers(tuple(tiers["above"]), tuple(tiers["percent"] / 100)))
+        Schedule(
+            house, currency, first, last, Tiers(tuple(tiers["above"]), tuple(tiers["percent"] / 100)), file.findings
+        )
         for (house, currency, first, last), tiers in rows.groupby(identity)
     ]
     # A saleroom's own schedule goes before its house's, and one currency's before that for any.

@@ -79,7 +79,7 @@ def read_facts(sources: Sequence[Input], dates: str | None) -> tuple[pd.DataFram
     read = [_read(file, dates) for file in files]
     empty = pd.DataFrame({"artist": pd.Series(dtype="str"), "known": pd.Series(dtype="datetime64[s]")})
     rows = pd.concat([empty, *(rows for rows, _ in read)]).reindex(columns=["artist", "known", *STATES, *EVENTS])
-    accounts = [note("facts-read", account) for _, account in read]
+    accounts = [*(note("facts-read", account) for _, account in read), *(f for file in files for f in file.findings)]
     return rows.sort_values("known", kind="stable", ignore_index=True), accounts
 
 

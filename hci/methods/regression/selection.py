@@ -10,6 +10,7 @@ from hci.errors import InputError, did_you_mean
 from hci.files.locating import Input
 from hci.files.side_files import read_side_file
 from hci.files.spelling import key
+from hci.findings import Finding
 from hci.markets.auctions.names import spelt_as
 
 
@@ -37,7 +38,7 @@ def only(data: Dataset, field: str, names: Sequence[str], option: str) -> Datase
     return data.leave_out(~column.isin(chosen).to_numpy(), f"not chosen by {option}").trimmed()
 
 
-def read_collection(collection: Mapping[str, float] | Input) -> dict[str, float]:
+def read_collection(collection: Mapping[str, float] | Input) -> tuple[dict[str, float], tuple[Finding, ...]]:
     """Each artist's weight, from a mapping or from a table of `artist` and `weight`."""
     if isinstance(collection, Mapping):
         collection = pd.DataFrame({"artist": list(collection), "weight": list(collection.values())})
@@ -48,4 +49,4 @@ def read_collection(collection: Mapping[str, float] | Input) -> dict[str, float]
     file.refuse(~np.isfinite(weights) | (weights < 0), "a weight must be 0 or more")
     if not (weights > 0).any():
         raise InputError(f"{file.name}: no artist has a weight above 0. Give at least one.")
-    return {artist: float(weight) for artist, weight in zip(artists, weights, strict=True) if weight > 0}
+    return {artist: float(weight) for artist, weight in zip(artists, weights, strict=True) if weight > 0}, file.findings

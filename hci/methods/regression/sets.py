@@ -68,7 +68,7 @@ def sets(
     check_at_least("--size-band", size_band, 1.05)
     check_at_least("--max-scatter", max_scatter, 1)
     artists, only_sets = as_list(artists), as_list(only_sets)
-    holdings = None if collection is None else read_collection(collection)
+    holdings, about_holdings = (None, ()) if collection is None else read_collection(collection)
 
     data = load_prices(sources, period, prices_are, premiums, flat_premium, reading)
     data = only(only(data, "artist", artists, "--artist"), "artist", list(holdings or ()), "--collection")
@@ -78,7 +78,7 @@ def sets(
         set_tables.write_lots(every_lot := data, None, write_sets)
     data.require_periods()
 
-    details = Details()
+    details = Details(list(about_holdings))
     details.note("sets", f"A set shares {', '.join(fields)}.")
     chosen_errors = errors or _default_errors(data, weights, carry)
     data = with_comparables(data, weights == "artist" or carry is not None or "artist" in fields)
