@@ -36,13 +36,17 @@ class Delivery:
     force: Annotated[
         str | None, Option(metavar="REASON", help="Revise every published value that differs, for this reason.")
     ] = None
+    splice: Annotated[
+        Literal["movement", "window", "mean"] | None,
+        Option(help="Scale new periods to meet the published values: at the last shared period, the first, or all."),
+    ] = None
     diagnostics: Annotated[
         bool, Option("--diagnostics", help="Add volatility, revision, and the error in predicting repeat sales.")
     ] = False
 
     def __post_init__(self) -> None:
-        if self.publish is None and (self.revise or self.force is not None):
-            raise InputError("--revise and --force are for publishing. Add --publish NAME.")
+        if self.publish is None and (self.revise or self.splice or self.force is not None):
+            raise InputError("--revise, --force and --splice are for publishing. Add --publish NAME.")
         if self.revise and self.force is not None:
             raise InputError("--force revises whatever differs. Give it or --revise, not both.")
 
@@ -80,7 +84,9 @@ def _publish(series: "IndexSeries", name: str, delivery: Delivery) -> None:
     from hci.ledger import Ledger
 
     sys.stdout.flush()
-    receipt = Ledger().publish(name, series, revise=delivery.revise or "new-interval", force=delivery.force)
+    receipt = Ledger().publish(
+        name, series, revise=delivery.revise or "new-interval", force=delivery.force, splice=delivery.splice
+    )
     terminal.say(receipt.summary)
     terminal.remark(receipt.notes, receipt.warnings)
 

@@ -76,6 +76,9 @@ def link(
     reading: SeriesReading,
     at: Annotated[str | None, Option(metavar="PERIOD", help="Join here. Default: NAME's last value.")] = None,
     reason: Annotated[str, Option(metavar="TEXT", help="Why the definition changed, for readers.")] = "",
+    correlation: Annotated[
+        float, Option(help="Of the two definitions' errors at the join: near 1 if they treat the same prices alike.")
+    ] = 0.0,
     format: Format = "table",
 ) -> None:
     """Move a published series to a new baseline or new weights, with no jump.
@@ -84,7 +87,8 @@ def link(
     definition under NAME: its values are scaled to the old series.
     """
     ledger = hci.Ledger()
-    _print(ledger.link(name, new if new in ledger else reading.read(new), at=at, reason=reason), Delivery(format))
+    other = new if new in ledger else reading.read(new)
+    _print(ledger.link(name, other, at=at, reason=reason, correlation=correlation), Delivery(format))
 
 
 @with_groups
@@ -98,7 +102,7 @@ def rebase(
     value: Annotated[float, Option(help="The base's new value.")] = 100.0,
 ) -> None:
     """Scale a series so that one period is 100."""
-    deliver(hci.rebase(reading.read(series), base=base, value=value), delivery)
+    deliver(hci.rebase(reading.read(series, quiet=True), base=base, value=value), delivery)
 
 
 @with_groups
@@ -110,7 +114,7 @@ def resample(
     how: Annotated[Literal["mean", "last"], Option(help="Which value stands for a period.")] = "mean",
 ) -> None:
     """Turn a series into one of longer periods."""
-    deliver(hci.resample(reading.read(series), period=period, how=how), delivery)
+    deliver(hci.resample(reading.read(series, quiet=True), period=period, how=how), delivery)
 
 
 @with_groups
@@ -122,7 +126,7 @@ def smooth(
     alpha: Annotated[float | None, Option(help="Smooth exponentially instead: 1 is not at all.")] = None,
 ) -> None:
     """Smooth a series, without looking ahead."""
-    deliver(hci.smooth(reading.read(series), window=window, alpha=alpha), delivery)
+    deliver(hci.smooth(reading.read(series, quiet=True), window=window, alpha=alpha), delivery)
 
 
 @with_groups
@@ -133,18 +137,26 @@ def combine(
     weights: Annotated[
         str | None, Option(metavar="W,W,...", help="Each one's share at the start, such as 60,40. Default: equal.")
     ] = None,
+    correlation: Annotated[
+        float | None, Option(help="Of the series' sampling errors, from 0 to 1, for the combined intervals.")
+    ] = None,
 ) -> None:
     """Combine series into the index of a collection that holds them all."""
     try:
         shares = None if weights is None else [float(weight) for weight in weights.split(",")]
     except ValueError:
         raise InputError(f"--weights takes a number for each series, such as 60,40, not '{weights}'.") from None
-    deliver(hci.combine([reading.read(source) for source in series], weights=shares), delivery)
+    deliver(
+        hci.combine([reading.read(source, quiet=True) for source in series], weights=shares, correlation=correlation),
+        delivery,
+    )
 
 
 def _print(series: "IndexSeries", delivery: Delivery) -> None:
-    """Without the account of every file that was ever read: the report has that."""
-    present(replace(series, sources=()), delivery)
+    """Without the account of every file that was ever read, or the notes on earlier periods."""
+    latest = (None, series.rows["period"].iloc[-1])
+    findings = (f if f.period in latest or f.severity != "note" else replace(f, message="") for f in series.findings)
+    present(replace(series, sources=(), findings=tuple(findings)), delivery)
 
 
 def register(app: typer.Typer) -> None:

@@ -30,7 +30,8 @@ class SeriesReading:
     encoding: Annotated[str | None, Option(metavar="NAME", help="The text encoding, such as cp1250.")] = None
     sheet: Annotated[str | None, Option(metavar="NAME", help="The workbook's sheet.")] = None
 
-    def read(self, source: str) -> "IndexSeries":
+    def read(self, source: str, *, quiet: bool = False) -> "IndexSeries":
+        """`quiet` is for a result that carries the file's notes itself."""
         from hci.ledger.lookup import read_series
 
         columns: dict[str, list[str]] = {}
@@ -40,6 +41,6 @@ class SeriesReading:
         series = read_series(
             source, columns=columns, dates=self.dates, decimal=self.decimal, encoding=self.encoding, sheet=self.sheet
         )
-        if series.method == "read_series":
+        if series.method == "read_series" and not quiet:
             terminal.remark(series.notes, series.warnings)
         return series

@@ -13,9 +13,11 @@ from hci.errors import InputError, check_choice, did_you_mean
 from hci.ledger import publishing, verification
 from hci.ledger.entries import Entries, standing
 from hci.ledger.file import private_copy, transaction
+from hci.ledger.reading import published_series
 from hci.ledger.receipt import Receipt
 from hci.ledger.revisions import RULES
 from hci.series.index_series import WHOLE, IndexSeries
+from hci.series.splicing import SPLICES
 from hci.series.timeline import in_order
 from hci.series.values import HEADLINE
 
@@ -31,10 +33,23 @@ class Ledger:
             return name in _names(database)
 
     def publish(
-        self, name: str, series: IndexSeries, *, revise: str = "new-interval", force: str | None = None
+        self,
+        name: str,
+        series: IndexSeries,
+        *,
+        revise: str = "new-interval",
+        force: str | None = None,
+        splice: str | None = None,
     ) -> Receipt:
-        """Append the series' new values, and those that the rule revises. `force` is a reason to revise them all."""
+        """Append the series' new values, and those that the rule revises. `force` is a reason to revise them all.
+
+        `splice` ("movement", "window" or "mean") scales the new periods to meet published values that the fit revises.
+        """
         check_choice("--revise", revise, RULES)
+        if splice is not None:
+            check_choice("--splice", splice, SPLICES)
+            if series.baseline:
+                raise InputError("A value against a frozen baseline revises no other, so it needs no --splice.")
         if not name or name != name.strip() or not name.isprintable():
             raise InputError(f"{name!r} cannot name a series. Use printable text with no space at either end.")
         if force is not None and not force.strip():
@@ -44,19 +59,21 @@ class Ledger:
         if len(twice := series.rows["period"][series.rows["period"].duplicated()]):
             raise InputError(f"Not published: there are two values for {twice.iloc[0]}. Give each its own date.")
         with transaction(self.path, writing=True) as database:
-            return publishing.publish(database, name, series, revise, force)
+            return publishing.publish(database, name, series, publishing.Policy(revise, force, splice))
 
-    def link(self, name: str, new: str | IndexSeries, *, at: str | None = None, reason: str = "") -> IndexSeries:
+    def link(
+        self, name: str, new: str | IndexSeries, *, at: str | None = None, reason: str = "", correlation: float = 0.0
+    ) -> IndexSeries:
         """Move `name` to the definition of `new`, a series or the name of a published one, and return the result.
 
-        They join `at` a period that both have: by default, the last one published.
+        They join `at` a period that both have: by default, the last one published. `correlation` is that of `hci.link`.
         """
         if new == name:
             raise InputError(f"'{name}' cannot be linked to itself. Publish the new definition under another name.")
         with transaction(self.path, writing=self.path.exists()) as database:
             other = self._entries(database, new) if isinstance(new, str) else new
-            publishing.link(self._entries(database, name), other, at, reason)
-            return self._entries(database, name).series()
+            publishing.link(self._entries(database, name), other, at, reason, correlation)
+            return published_series(self._entries(database, name))
 
     def read(self, name: str, *, as_of: str | date | None = None) -> IndexSeries:
         """The series as it stands, or as it stood at a moment or the end of a day (UTC, unless a zone is given)."""
@@ -67,7 +84,7 @@ class Ledger:
                 entries = Entries.load(database, name, _end_of(as_of))
                 if not entries.definitions:
                     raise InputError(f"'{name}' was first published on {first[:10]}. Give a later --as-of.")
-            return entries.series()
+            return published_series(entries)
 
     def history(self, name: str) -> IndexSeries | None:
         """The current definition's values as its method gave them, for `hci.score(history=...)`. None if unknown."""

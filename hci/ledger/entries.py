@@ -1,19 +1,23 @@
-"""What the ledger holds under one name, and the series that it adds up to."""
+"""What the ledger holds under one name."""
 
 import json
 import sqlite3
+from collections.abc import Collection
 from dataclasses import dataclass, replace
+from importlib import import_module
+from types import ModuleType
 from typing import Any
 
 import pandas as pd
 
-from hci.ledger import details
+from hci.findings import Finding
+from hci.ledger import covariances, details, remarks
 from hci.ledger.revisions import same
 from hci.markets.table import Source
-from hci.series.index_series import WHOLE, IndexSeries
-from hci.series.linking import describe_link, scaled_details
+from hci.methods.catalogue import method_named
+from hci.series.index_series import IndexSeries
 from hci.series.timeline import in_order
-from hci.series.values import HEADLINE, LEVELS, NEW_DEFINITION, REVISED, in_time_order, marked, scaled, unstacked
+from hci.series.values import HEADLINE, LEVELS, in_time_order, scaled, unstacked
 
 _KEY = ["group", "period"]
 _NUMBERS = dict.fromkeys([*LEVELS, "n", "change_se", "previous"], float)
@@ -26,24 +30,33 @@ class Entries:
     name: str
     definitions: dict[int, sqlite3.Row]
     publications: dict[int, sqlite3.Row]
+    facts: dict[int, dict[str, Any]]
+    """Each publication's, by name. One of format 1 has none."""
     records: pd.DataFrame
-    """In the order of their recording, as the method gave them."""
+    """In the order of their recording, before any link's factor."""
 
     @classmethod
     def load(cls, database: sqlite3.Connection, name: str, until: str = "9999") -> "Entries":
         """Everything recorded under the name up to a moment."""
         own = "JOIN definitions d ON d.id = p.definition WHERE d.name = ? AND p.recorded <= ?"
-        given = [name, until]
-        definitions = database.execute("SELECT * FROM definitions WHERE name = ? AND recorded <= ? ORDER BY id", given)
-        publications = database.execute(f"SELECT p.* FROM publications p {own} ORDER BY p.id", given)
-        found = database.execute(
-            f"SELECT r.*, definition, p.recorded FROM records r JOIN publications p ON p.id = publication {own} "
-            "ORDER BY r.id",
-            given,
+        joined, given = f"JOIN publications p ON p.id = publication {own}", [name, until]
+        definitions, publications = (
+            {row["id"]: row for row in database.execute(query, given)}
+            for query in (
+                "SELECT * FROM definitions WHERE name = ? AND recorded <= ? ORDER BY id",
+                f"SELECT p.* FROM publications p {own} ORDER BY p.id",
+            )
         )
+        facts: dict[int, dict[str, Any]] = {number: {} for number in publications}
+        for number, key, content in database.execute(
+            f"SELECT publication, f.name, content FROM facts f {joined}", given
+        ):
+            facts[number][key] = json.loads(content)
+        found = database.execute(f"SELECT r.*, definition, p.recorded FROM records r {joined} ORDER BY r.id", given)
         records = pd.DataFrame(map(tuple, found), columns=[column[0] for column in found.description])
-        by_id = ({row["id"]: row for row in rows} for rows in (definitions, publications))
-        return cls(database, name, next(by_id), next(by_id), records.astype(_NUMBERS | _TEXTS | {"shown": bool}))
+        return cls(
+            database, name, definitions, publications, facts, records.astype(_NUMBERS | _TEXTS | {"shown": bool})
+        )
 
     @property
     def current(self) -> int:
@@ -52,6 +65,13 @@ class Entries:
     def factors(self, definition: int) -> dict[str, float]:
         factors: dict[str, float] = json.loads(self.definitions[definition]["factors"])
         return factors
+
+    def made_under(self, definition: int, before: int | None = None) -> list[int]:
+        return [n for n, row in self.publications.items() if row["definition"] == definition and n < (before or n + 1)]
+
+    def latest(self, publications: Collection[int]) -> int:
+        """The last that somebody offered. A value that the ledger brought up to date does not describe the series."""
+        return int(max(publications, key=lambda number: (not self.facts[number].get("follows"), number)))
 
     def published(self) -> pd.DataFrame:
         """Every record that was ever part of the series, on its scale, with the value that it `was` before."""
@@ -62,43 +82,25 @@ class Entries:
         return values.assign(previous=values["previous"] * scale, was=values.groupby(_KEY)["index"].shift())
 
     def own(self, definition: int, before: int | None = None) -> pd.DataFrame:
-        """One definition's standing values as the method gave them, optionally before a publication."""
+        """One definition's standing values on its own scale, optionally before a publication."""
         records = self.records[self.records["definition"] == definition]
         return standing(records if before is None else records[records["publication"] < before])
 
     def history(self, definition: int, before: int | None = None) -> IndexSeries | None:
-        values = self.own(definition, before)
+        """`own`, as a series with its tables and covariances."""
+        values, made = self.own(definition, before), self.made_under(definition, before)
         if values.empty:
             return None
-        made = [n for n, row in self.publications.items() if row["definition"] == definition and n < (before or n + 1)]
-        return replace(self.assemble(values, made[-1]), tables=details.load(self.database, made))
-
-    def series(self) -> IndexSeries:
-        """The series as its readers know it: linked, with its revisions and changes of definition marked."""
-        published = self.published()
-        values = standing(published)
-        whole = values[(values["group"] == HEADLINE) & values["index"].notna()]
-        starts = whole["period"][whole["definition"].diff() > 0]
-        status = marked(values["status"], values["was"].notna(), REVISED)
-        values = values.assign(status=marked(status, values["period"].isin(starts), NEW_DEFINITION))
-        series = self.assemble(values, int(values["publication"].max()))
-        tables = self._details(values[values["group"] == HEADLINE])
-        if len(revisions := published[published["was"].notna()]):
-            columns = ["period", "group", "was", "index", "recorded", "reason"]
-            tables["revisions"] = revisions[columns].replace({"group": {HEADLINE: WHOLE}}).reset_index(drop=True)
-        links = [
-            {"period": row["linked_at"], "factor": self.factors(number)[HEADLINE]}
-            | {key: row[key] for key in ("recorded", "reason")}
-            for number, row in self.definitions.items()
-            if row["linked_at"]
-        ]
-        if links:
-            tables["links"] = pd.DataFrame(links)
-        notes = (describe_link(link["period"], link["factor"]) for link in links)
-        return replace(series, tables=tables, notes=(*series.notes, *notes))
+        series = replace(self.assemble(values, self.latest(made)), tables=details.load(self.database, made))
+        found, assumed = covariances.load(self.database, values, series.level)
+        whole = found.pop(HEADLINE, None)
+        if (carrier := carrier_of(series.method)) and (carried := carrier.covariance_of(series)) is not None:
+            whole = carried
+        findings = (*series.findings, *covariances.assumption(assumed))
+        return replace(series, covariance=whole, group_covariances=found, findings=findings)
 
     def assemble(self, values: pd.DataFrame, publication: int) -> IndexSeries:
-        """These values as a series, described by one publication, with the files that gave them."""
+        """These values as a series, described by one publication, each with the files and findings of its own."""
         made = self.publications[publication]
         rows, groups = unstacked(values)
         whole = values[values["group"] == HEADLINE]
@@ -109,6 +111,16 @@ class Entries:
             for source in files[number]
             if source.period == period
         ]
+        makers: dict[remarks.Key | None, int] = dict(
+            zip(zip(values["group"], values["period"], strict=True), values["publication"], strict=True)
+        )
+        findings = [
+            finding
+            for number in sorted({*makers.values(), publication})
+            for finding in self.findings(number)
+            # What is about no value is said by the last publication. A review stays for as long as its values stand.
+            if makers.get(remarks.key_of(finding), number if finding.severity == "review" else publication) == number
+        ]
         return IndexSeries(
             rows,
             made["method"],
@@ -118,9 +130,15 @@ class Entries:
             json.loads(made["settings"]),
             (*snapshots, *(source for source in files[publication] if source.period is None)),
             json.loads(made["baseline"]),
-            notes=tuple(json.loads(made["notes"])),
-            warnings=tuple(json.loads(made["warnings"])),
+            findings=tuple(findings),
+            definition=self.facts[publication].get("definition", {}),
         )
+
+    def findings(self, publication: int) -> list[Finding]:
+        if "findings" in (facts := self.facts[publication]):
+            return [Finding(**plain) for plain in facts["findings"]]
+        made = self.publications[publication]
+        return remarks.from_format_1(json.loads(made["notes"]), json.loads(made["warnings"]))
 
     def sources(self, publication: int) -> tuple[Source, ...]:
         return tuple(map(Source.from_dict, json.loads(self.publications[publication]["sources"])))
@@ -129,21 +147,22 @@ class Entries:
         settings: dict[str, Any] = json.loads(self.publications[publication]["settings"])
         return settings
 
-    def _details(self, whole: pd.DataFrame) -> dict[str, pd.DataFrame]:
-        """Each period's details, from the definition that gave its value."""
-        tables: dict[str, pd.DataFrame] = {}
-        for number, own in whole.groupby("definition"):
-            made = [n for n, row in self.publications.items() if row["definition"] == number]
-            others = set(self.records["period"]) - set(own["period"])
-            for name, table in scaled_details(
-                details.load(self.database, made), self.factors(number)[HEADLINE]
-            ).items():
-                if "period" in table:
-                    table = table[~table["period"].isin(others)]
-                    if name in tables:
-                        table = pd.concat([tables[name][~tables[name]["period"].isin(table["period"])], table])
-                tables[name] = table.reset_index(drop=True)
-        return tables
+
+def carrier_of(method: str) -> ModuleType | None:
+    """The module that knows how the method's periods rest on earlier ones, if they do."""
+    name = method_named(method).carrier
+    return import_module(name) if name else None
+
+
+def only(series: IndexSeries, period: str) -> IndexSeries:
+    """One period of the index itself, with its details."""
+    return replace(
+        series,
+        rows=series.rows[series.rows["period"] == period].reset_index(drop=True),
+        groups=None,
+        tables={name: table[table["period"] == period] for name, table in series.tables.items() if "period" in table},
+        findings=tuple(finding for finding in series.findings if remarks.key_of(finding) == (HEADLINE, period)),
+    )
 
 
 def standing(records: pd.DataFrame) -> pd.DataFrame:

@@ -1,24 +1,33 @@
 """Appending to the ledger: new values, revisions, and new definitions."""
 
-import json
 import sqlite3
-from dataclasses import asdict, replace
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 
 import pandas as pd
 
-import hci
 from hci.errors import InputError
-from hci.ledger import definition, details
-from hci.ledger.entries import Entries, standing, value_before
+from hci.ledger import definition, details, splices
+from hci.ledger.admission import check_admissible, current_series
+from hci.ledger.appending import append, define
+from hci.ledger.entries import Entries, carrier_of, only, standing, value_before
+from hci.ledger.reading import published_series
 from hci.ledger.receipt import BEFORE_LINK, Receipt
-from hci.ledger.revisions import KEPT, NEW, judge
-from hci.series.index_series import COLUMNS, WHOLE, IndexSeries
+from hci.ledger.revisions import KEPT, NEW, REVISED, SAME, judge
+from hci.series import marks
+from hci.series.index_series import WHOLE, IndexSeries
 from hci.series.linking import link_factors, periods_after
 from hci.series.timeline import in_order
-from hci.series.values import HEADLINE, NEW_DEFINITION, REVISED, scaled, stacked
+from hci.series.values import HEADLINE, scaled, stacked
 
-_RECORD = ["group", *COLUMNS, "change_se", "previous", "shown", "reason"]
+
+@dataclass(frozen=True)
+class Policy:
+    """What becomes of values that differ from the published ones."""
+
+    rule: str
+    force: str | None
+    splice: str | None
 
 
 def now() -> datetime:
@@ -30,112 +39,142 @@ def timestamp(moment: datetime) -> str:
     return moment.astimezone(UTC).isoformat(timespec="microseconds")
 
 
-def publish(database: sqlite3.Connection, name: str, series: IndexSeries, rule: str, force: str | None) -> Receipt:
+def publish(database: sqlite3.Connection, name: str, series: IndexSeries, policy: Policy) -> Receipt:
     recorded = _moment(database)
     entries = Entries.load(database, name)
     if entries.definitions:
-        _check_definition(entries, series)
+        check_admissible(entries, series)
     else:
-        _define(database, name, recorded, None, {HEADLINE: 1.0}, "")
+        define(database, name, recorded, None, {HEADLINE: 1.0}, "")
         entries = Entries.load(database, name)
-    own = entries.own(entries.current)
-    judged = judge(own, stacked(series), rule, force)
-    judged["shown"] = True
-    if linked_at := entries.definitions[entries.current]["linked_at"]:
-        labels = in_order([*own["period"], *judged["period"]])
-        judged["shown"] = judged["period"].isin(labels[labels.index(linked_at) + 1 :])
-    # The link's factor rests on the values up to it, so those are not revised either.
-    changed = (judged["outcome"] == NEW) | ((judged["outcome"] == REVISED) & judged["shown"])
-    if changed.any():
-        if not (judged["outcome"] == KEPT).any():  # or else the unrecorded files are needed to make the values again
-            needed = {None, *judged["period"][changed]}
-            series = replace(series, sources=tuple(source for source in series.sources if source.period in needed))
-        both = pd.concat([own, judged], ignore_index=True).drop_duplicates(["group", "period"], keep="last")
-        judged["previous"] = value_before(both).to_numpy()[-len(judged) :]
-        _append(database, entries.current, recorded, series, judged[changed])
+    if carrier := carrier_of(series.method):
+        series = carrier.continued(series, entries.history(entries.current))
+    judged = _offer(entries, recorded, series, policy)
+    if carrier:
+        judged = _bring_up_to_date(entries, recorded, judged, policy)
     factors = entries.factors(entries.current)
     offered = scaled(judged, factors).assign(
         was=scaled(judged.assign(index=judged["was"]), factors)["index"],
         outcome=judged["outcome"].where(judged["shown"], BEFORE_LINK),
         group=judged["group"].replace(HEADLINE, WHOLE),
     )
-    return Receipt(name, offered[["period", "group", "index", "lower", "upper", "was", "outcome"]], factors[HEADLINE])
+    joints = []
+    if entries.publications and not series.baseline and (added := set(_recorded(judged)["period"])):
+        findings = published_series(Entries.load(database, name)).findings
+        joints = [f for f in findings if f.period in added and f.code in (marks.SEAM.code, marks.SPLICED.code)]
+    columns = ["period", "group", "index", "lower", "upper", "was", "outcome"]
+    return Receipt(name, offered[columns], factors[HEADLINE], tuple(joints))
 
 
-def link(entries: Entries, new: Entries | IndexSeries, at: str | None, reason: str) -> None:
+def _offer(entries: Entries, recorded: str, series: IndexSeries, policy: Policy, follows: bool = False) -> pd.DataFrame:
+    """Judge each value, and append those that are new or revised."""
+    own = entries.own(entries.current)
+    judged = judge(own, stacked(series), policy.rule, policy.force).assign(shown=True)
+    both = pd.concat([own, judged], ignore_index=True).drop_duplicates(["group", "period"], keep="last")
+    judged["previous"] = value_before(both).to_numpy()[-len(judged) :]
+    if not policy.force:
+        judged.loc[splices.unchanged_fits(judged, own, entries.facts), "outcome"] = SAME
+    if linked_at := entries.definitions[entries.current]["linked_at"]:
+        labels = in_order([*own["period"], *judged["period"]])
+        judged["shown"] = judged["period"].isin(labels[labels.index(linked_at) + 1 :])
+        # The link's factor rests on the values up to it, so those are not revised either.
+        judged.loc[~judged["shown"] & (judged["outcome"] == REVISED), "outcome"] = KEPT
+    spliced: dict[str, splices.Splice] = {}
+    if policy.splice and (history := entries.history(entries.current)):
+        spliced, matrices = splices.fitted(judged, own, policy.splice, history, series)
+        judged, whole = splices.applied(judged, spliced, series.level), matrices.pop(HEADLINE, None)
+        series = replace(series, covariance=whole, group_covariances=matrices).with_findings(
+            *splices.findings_of(spliced)
+        )
+    if follows:
+        judged["reason"] = "it was imputed from a value that has changed" + (
+            f": {policy.force}" if policy.force else ""
+        )
+    if len(changed := _recorded(judged)):
+        # A fit rests on all its files, and so does a value that moved on from one that is not recorded.
+        if series.baseline and not (judged["outcome"] == KEPT).any():
+            needed = {None, *changed["period"]}
+            series = replace(series, sources=tuple(source for source in series.sources if source.period in needed))
+        append(entries.database, entries.current, recorded, series, changed, {"splices": spliced, "follows": follows})
+    return judged
+
+
+def _recorded(judged: pd.DataFrame) -> pd.DataFrame:
+    return judged[judged["outcome"].isin([NEW, REVISED])]
+
+
+def _bring_up_to_date(entries: Entries, recorded: str, judged: pd.DataFrame, policy: Policy) -> pd.DataFrame:
+    """Offer each later value again that was imputed from one that has just changed. They join `judged`."""
+    changed = _recorded(judged[judged["group"] == HEADLINE])["period"]
+    if changed.empty:
+        return judged
+    entries = Entries.load(entries.database, entries.name)
+    series = current_series(entries)
+    valued = series.rows["period"][series.rows["index"].notna()].tolist()
+    labels, imputed = series.rows["period"].tolist(), set(series.rows["period"][series.has(marks.IMPUTED.code)])
+    offered, stale = set(judged["period"]), False
+    moved, followed = set(changed), False
+    for period in labels:
+        # A value that was offered with its predecessor has already moved on from it.
+        if period in imputed and stale and (followed or period not in offered):
+            again = _offer(entries, recorded, _following(entries, period), policy, follows=True)
+            entries, followed = Entries.load(entries.database, entries.name), len(_recorded(again)) > 0
+            judged = pd.concat([judged, again[again["outcome"] != SAME]], ignore_index=True)
+            stale = followed or period in moved
+        elif period in valued or period in moved:
+            stale, followed = period in moved, False
+    return judged
+
+
+def _following(entries: Entries, period: str) -> IndexSeries:
+    """One standing value, as it would be on today's history."""
+    own, history = entries.own(entries.current), entries.history(entries.current)
+    value = own[(own["group"] == HEADLINE) & (own["period"] == period)]
+    assert history is not None
+    series = replace(entries.assemble(value, int(value["publication"].item())), tables=history.tables)
+    carrier = carrier_of(series.method)
+    return carrier.continued(only(series, period), history) if carrier else series
+
+
+def link(entries: Entries, new: Entries | IndexSeries, at: str | None, reason: str, correlation: float) -> None:
     """Begin a new definition, with the new series' values, files and details as its own."""
     if isinstance(new, Entries):
-        values = new.own(new.current)
+        values, history = new.own(new.current), new.history(new.current)
+        assert history is not None
         parts = {
             number: replace(
-                new.assemble(part, number), sources=new.sources(number), tables=details.load(new.database, [number])
+                new.assemble(part, number),
+                sources=new.sources(number),
+                tables=details.load(new.database, [number]),
+                covariance=history.covariance,
+                group_covariances=history.group_covariances,
             )
             for number, part in values.groupby("publication")
         }
     else:
         values, parts = stacked(new).assign(publication=0), {0: new}
         values["previous"] = value_before(values)
-    database, published, old = entries.database, standing(entries.published()), _current(entries)
+    database, published, old = entries.database, standing(entries.published()), current_series(entries)
     at, factors = link_factors(published, values, at)
     latest = parts[max(parts)]
     if old.level != latest.level:
         raise InputError(f"'{old.name}' has intervals at {old.level:g}. Make the new series with that --level.")
     changes = definition.differences(old, latest)
+    if base := definition.lost_base(old, latest):
+        changes.append(f"the base is no longer {base}")
     if entries.definitions[entries.current]["linked_at"] == at and not changes:
         return
     later = periods_after(values, at)
     if stranded := [period for period in periods_after(published, at) if period not in later]:
         raise InputError(f"'{old.name}' has published {stranded[0]}, after {at}. Give the new series that period too.")
     recorded = _moment(database)
-    number = _define(database, entries.name, recorded, at, factors, reason or "; ".join(changes))
-    values = values.assign(shown=values["period"].isin(later), reason=NEW_DEFINITION)
+    number = define(database, entries.name, recorded, at, factors, reason or "; ".join(changes))
+    values = values.assign(shown=values["period"].isin(later), reason=marks.NEW_DEFINITION.status)
     for key, part in values.groupby("publication"):
-        _append(database, number, recorded, parts[key], part)
-
-
-def _current(entries: Entries) -> IndexSeries:
-    return entries.assemble(entries.own(entries.current), max(entries.publications))
-
-
-def _check_definition(entries: Entries, series: IndexSeries) -> None:
-    name, old = entries.name, _current(entries)
-    mend = f"publish it under another name, and join the two with `hci series link '{name}' OTHER`"
-    if changes := definition.differences(old, series):
-        raise InputError(
-            f"Not published: '{name}' has another definition. Here {'; '.join(changes)}. To move it, {mend}."
-        )
-    if base := definition.lost_base(old, series):
-        raise InputError(
-            f"Not published: '{name}' is based at {base}, and these values are on another scale. "
-            f"Run it on all the data with that base (--base {base} or --from {base}), or {mend}."
-        )
-    # Two fields can share a level's name: an Excellent cut is not an Excellent polish.
-    made = (n for n, row in entries.publications.items() if row["definition"] == entries.current)
-    by = next(filter(None, (entries.settings(number).get("by") for number in made)), None)
-    if by and (series.settings.get("by") or by) != by:
-        raise InputError(f"Not published: the sub-indices of '{name}' are by {by}. Publish others under another name.")
+        facts = new.facts[key] if isinstance(new, Entries) else {}
+        append(database, number, recorded, parts[key], part, {**facts, "correlation": correlation})
 
 
 def _moment(database: sqlite3.Connection) -> str:
     """Now, but never before the last entry: a clock set back must not change what stood on an earlier date."""
     return max(timestamp(now()), database.execute("SELECT max(recorded) FROM publications").fetchone()[0] or "")
-
-
-def _define(
-    database: sqlite3.Connection, name: str, recorded: str, at: str | None, factors: dict[str, float], reason: str
-) -> int:
-    row = [name, recorded, at, json.dumps(factors), reason]
-    return int(database.execute("INSERT INTO definitions VALUES (NULL, ?, ?, ?, ?, ?)", row).lastrowid or 0)
-
-
-def _append(database: sqlite3.Connection, owner: int, recorded: str, series: IndexSeries, values: pd.DataFrame) -> None:
-    baseline = series.baseline and dict(series.baseline)
-    described = [dict(series.settings), baseline, list(map(asdict, series.sources)), series.notes, series.warnings]
-    row = [owner, recorded, hci.__version__, series.method, series.level, *map(json.dumps, described)]
-    number = int(database.execute(f"INSERT INTO publications VALUES (NULL{', ?' * len(row)})", row).lastrowid or 0)
-    cells = values[_RECORD].astype({"n": float}).astype(object)
-    database.executemany(
-        f"INSERT INTO records VALUES (NULL, {number}{', ?' * len(_RECORD)})",
-        cells.where(cells.notna(), None).itertuples(index=False),
-    )
-    details.store(database, number, series.tables, set(values["period"][values["group"] == HEADLINE]))

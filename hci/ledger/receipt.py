@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from hci.ledger.revisions import KEPT, NEW, SAME
+from hci.findings import Finding, sentences
+from hci.ledger.revisions import KEPT, NEW, REVISED, SAME
 from hci.series.index_series import WHOLE
-from hci.series.values import REVISED
 
 BEFORE_LINK = "before the link"
 _EXAMPLES = 5
@@ -17,10 +17,13 @@ _WORDS = {NEW: "new", REVISED: "revised", KEPT: "left as published", SAME: "alre
 class Receipt:
     name: str
     rows: pd.DataFrame
-    """For each value offered, on the published scale: `period`, `group`, `index`, `lower`, `upper`, the value that it
-    `was`, and its `outcome`: "new", "revised", "kept" (the published value stands), "same" or "before the link"."""
+    """For each value offered or imputed from one, on the published scale: `period`, `group`, `index`, `lower`, `upper`,
+    the value that it `was`, and its `outcome`: "new", "revised", "kept" (the published value stands), "same" or
+    "before the link"."""
     factor: float = 1.0
     """What the method's values are multiplied by, since the series was last linked."""
+    findings: tuple[Finding, ...] = ()
+    """The seams and splices at the values that were recorded."""
 
     @property
     def summary(self) -> str:
@@ -32,11 +35,14 @@ class Receipt:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        linked = self._whole(NEW, REVISED, SAME).dropna(subset="index")
+        linked, notes = self._whole(NEW, REVISED, SAME).dropna(subset="index"), sentences(self.findings, "note")
         if self.factor == 1 or linked.empty:
-            return ()
+            return notes
         period, value = linked.iloc[-1][["period", "index"]]
-        return (f"'{self.name}' is linked, so it has these values times {self.factor:.6f}: {value:.2f} for {period}.",)
+        return (
+            *notes,
+            f"'{self.name}' is linked, so it has these values times {self.factor:.6f}: {value:.2f} for {period}.",
+        )
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -49,7 +55,7 @@ class Receipt:
                 f"published values stand although this run differs: {_examples(kept, 'against')}. The revision rule "
                 "does not replace them, or they have no interval to be judged by; --force REASON would."
             )
-        return tuple(warnings)
+        return (*warnings, *sentences(self.findings, "warning", "review"))
 
     def _whole(self, *outcomes: str) -> pd.DataFrame:
         return self.rows[(self.rows["group"] == WHOLE) & self.rows["outcome"].isin(outcomes)]

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from hci.series.values import HEADLINE, REVISED
+from hci.series.values import HEADLINE
 
 RULES = ("new-interval", "old-interval", "never")
-NEW, KEPT, SAME = "new", "kept", "same"
+NEW, REVISED, KEPT, SAME = "new", "revised", "kept", "same"
 _REASONS = {
     "new-interval": "the published value lay outside the new interval",
     "old-interval": "the new value lay outside the published interval",

@@ -1,9 +1,7 @@
 """Making published values again from their files."""
 
-import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,10 +10,13 @@ import pandas as pd
 
 import hci
 from hci.errors import InputError
+from hci.files.locating import DataFile
+from hci.ledger import row_sets, splices
 from hci.ledger.definition import is_path
-from hci.ledger.entries import Entries, standing
+from hci.ledger.entries import Entries, carrier_of, only, standing
 from hci.markets.table import Source
 from hci.methods.catalogue import method_named
+from hci.series import marks
 from hci.series.index_series import IndexSeries
 from hci.series.values import HEADLINE, LEVELS, scaled, stacked
 
@@ -26,15 +27,15 @@ TOLERANCE = 1e-7
 
 @dataclass(frozen=True, eq=False)
 class Claim:
-    """One publication's standing values, and all that is needed to make them again."""
+    """One publication's standing values."""
 
+    entries: Entries
+    publication: int
     values: pd.DataFrame
-    factors: Mapping[str, float]
-    method: str
-    settings: Mapping[str, Any]
-    sources: tuple[Source, ...]
-    history: Callable[[], IndexSeries | None]
-    version: str = hci.__version__
+
+
+class _Changed(Exception):
+    """A file no longer holds what a value rested on."""
 
 
 def claims(entries: Entries, period: str | None) -> list[Claim]:
@@ -45,24 +46,22 @@ def claims(entries: Entries, period: str | None) -> list[Claim]:
         values = values[values["period"] == period]
     if values.empty:
         raise InputError(f"'{entries.name}' has no values to check. `hci series show` says why.")
-    found = []
-    for number, part in values.groupby("publication"):
-        made = entries.publications[number]
-        history = partial(entries.history, made["definition"], number)
-        described = made["method"], entries.settings(number), entries.sources(number)
-        found.append(Claim(part, entries.factors(made["definition"]), *described, history, made["version"]))
-    return found
+    return [Claim(entries, number, part) for number, part in values.groupby("publication")]
 
 
 def check(claim: Claim, moved: Mapping[str, Path], baseline: str | Path | None) -> pd.DataFrame:
     """A row for each period: the `published` value, the one `remade`, and the `result`."""
-    values = claim.values.reset_index(drop=True)
+    values, entries = claim.values.reset_index(drop=True), claim.entries
+    made, spliced = entries.publications[claim.publication], entries.facts[claim.publication].get("splices", {})
     try:
         again = _remake(claim, moved, baseline)
+    except _Changed as error:
+        values = values.assign(remade=np.nan, result=str(error))
     except InputError as error:
         values = values.assign(remade=np.nan, result=f"not checked: {error}")
     else:
-        remade = values[["group", "period"]].merge(scaled(stacked(again), claim.factors), how="left")
+        remade = scaled(splices.applied(stacked(again), spliced, again.level), entries.factors(made["definition"]))
+        remade = values[["group", "period"]].merge(remade, how="left")
         equal = np.isclose(values[LEVELS], remade[LEVELS], rtol=TOLERANCE, atol=0, equal_nan=True)
         whole = values["group"] == HEADLINE
         wrong = [
@@ -70,12 +69,12 @@ def check(claim: Claim, moved: Mapping[str, Path], baseline: str | Path | None) 
             whole & ~equal.all(axis=1),
             values["period"].isin(values["period"][~equal.all(axis=1)]),
         ]
-        maker = "" if claim.version == hci.__version__ else f"; it was made by hci {claim.version}"
+        maker = "" if made["version"] == hci.__version__ else f"; it was made by hci {made['version']}"
         faults = [fault + maker for fault in ("the value differs", "the bounds differ", "a sub-index differs")]
         result = np.select(wrong, faults, CONFIRMED)
         values = values.assign(remade=remade["index"], result=result)
         hashes = {source.sha256 for source in again.sources}
-        if changed := [source.name for source in claim.sources if source.sha256 not in hashes]:
+        if changed := [source.name for source in _needed(claim) if source.sha256 not in hashes]:
             values["result"] = f"{changed[0]} has changed since it was published"
     # The index comes first in each period. Where a publication added only sub-indices, they are checked unshown.
     values.loc[values["group"] != HEADLINE, ["index", "remade"]] = np.nan
@@ -85,16 +84,41 @@ def check(claim: Claim, moved: Mapping[str, Path], baseline: str | Path | None) 
 
 
 def _remake(claim: Claim, moved: Mapping[str, Path], baseline: str | Path | None) -> IndexSeries:
-    method = method_named(claim.method)
-    if not method.from_data or not claim.sources:
+    entries, number = claim.entries, claim.publication
+    method, sources = method_named(entries.publications[number]["method"]), _needed(claim)
+    if not method.from_data or not sources:
         raise InputError("it was made from other series, not from data files.")
-    settings = {key: _relocated(value, moved) for key, value in claim.settings.items()}
+    settings = {key: _relocated(value, moved) for key, value in entries.settings(number).items()}
     if baseline is not None and "baseline" in settings:
         settings["baseline"] = baseline
-    if "history" in inspect.signature(method.function).parameters:
-        settings["history"] = claim.history()
-    series: IndexSeries = method.function(sources=[_find(source, moved) for source in claim.sources], **settings)
+    files = []
+    for source in sources:
+        file, lost = row_sets.as_published(entries.database, source, _find(source, moved), settings)
+        if lost:
+            rows = "1 of its rows is" if lost == 1 else f"{lost:,} of its rows are"
+            raise _Changed(f"{source.name} has changed since it was published: {rows} altered or gone")
+        files.append(file)
+    series: IndexSeries = method.function(sources=files, **settings)
+    if carrier := carrier_of(series.method):
+        if entries.facts[number].get("follows"):
+            series = only(series, claim.values["period"].iloc[0])
+        series = carrier.continued(series, entries.history(entries.publications[number]["definition"], number))
     return series
+
+
+def _needed(claim: Claim) -> list[Source]:
+    """The files that the values rest on. A fit needs all. A snapshot needs its own, and any that it is imputed from."""
+    entries, number = claim.entries, claim.publication
+    made = entries.assemble(entries.records[entries.records["publication"] == number], number)
+    if not made.baseline:
+        return list(entries.sources(number))
+    alone = set(made.rows["period"][made.rows["index"].notna() & ~made.has(marks.IMPUTED.code)])
+    needed, wanted = [], False
+    for source in reversed(entries.sources(number)):
+        if wanted := wanted or source.period in (None, *claim.values["period"]):
+            needed.append(source)
+        wanted &= source.period not in alone
+    return needed[::-1]
 
 
 def _relocated(setting: Any, moved: Mapping[str, Path]) -> Any:
@@ -104,13 +128,13 @@ def _relocated(setting: Any, moved: Mapping[str, Path]) -> Any:
     return str(moved.get(_file_name(setting), setting)) if is_path(setting) else setting
 
 
-def _find(source: Source, moved: Mapping[str, Path]) -> Path:
+def _find(source: Source, moved: Mapping[str, Path]) -> DataFile:
     if source.path is None:
         raise InputError(f"{source.name} was a DataFrame, not a file.")
     path = moved.get(_file_name(source.path), Path(source.path))
     if not path.exists():
         raise InputError(f"{source.path} is gone. Name the file or its folder after the series' name.")
-    return path
+    return row_sets.file_of(source, path)
 
 
 def _file_name(path: str) -> str:

@@ -9,7 +9,7 @@ controls and the PDF cannot disagree. A row has:
     year            how many ticks make a year, where labels can fall on the years' starts
     value, lower, upper
     index           for an outside series, the index in the same period
-    ahead, alone, revised, linked
+    ahead, alone, revised, linked, seam
 """
 
 from collections.abc import Sequence
@@ -110,6 +110,7 @@ def _data(rows: list[Spec]) -> list[Spec]:
         derived("dots", "valued", _where("datum.alone || (!datum.ahead && length(data('framed')) * 14 < width)")),
         derived("lone", "valued", _where("band && datum.alone && isValid(datum.y0)")),
         derived("revised", "valued", _where("datum.revised")),
+        derived("seam", "valued", _where("datum.seam")),
         derived("linked", "valued", _where("datum.linked")),
         derived(
             "periods",
@@ -206,5 +207,6 @@ def _marks() -> list[Spec]:
         mark("symbol", "dots", y=y, fill=colour, size=26),
         mark("rule", "linked", y=-2, y2=signal("height"), stroke=MARK, strokeDash=[3, 3]),
         mark("text", "linked", y=-6, text="new definition", align=side, fill=MARK),
+        mark("symbol", "seam", y=y, size=150, fill="transparent", stroke=MARK, strokeWidth=1.6),
         mark("symbol", "revised", y=y, shape="diamond", size=90, fill="white", stroke=MARK, strokeWidth=1.6),
     ]

@@ -1,7 +1,7 @@
 """Series as the rows of a chart, at each length of period that the reader can choose."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,11 +11,10 @@ from hci.forecasting.forecast import Forecast
 from hci.report import wording
 from hci.report.chart_spec import COLOURS, INDEX, INK, OWN_STEP, Spec, line_chart
 from hci.report.document import Chart, Controls, Line
-from hci.series import timeline
+from hci.series import marks, timeline
 from hci.series.alignment import align
 from hci.series.index_series import IndexSeries
 from hci.series.transforms import resample
-from hci.series.values import NEW_DEFINITION, REVISED, has_mark
 
 LINES_AT_FIRST, MOST_LINES = 7, 20
 _FRAMES = {"3 months": 3, "1 year": 12, "5 years": 60, "10 years": 120}
@@ -58,7 +57,7 @@ class Plotter:
     def index(self, ahead: Forecast | None) -> Chart:
         bounded = self.series.rows["lower"].notna().any()
         label = f"Index, with its {wording.confidence(self.series.level)} interval" if bounded else "Index"
-        lines, rows = [Line(INDEX, label, INK)], self._own_rows(marks=True)
+        lines, rows = [Line(INDEX, label, INK)], self._own_rows(marked=True)
         if ahead:
             lines.append(Line("forecast", f"Forecast, with {wording.confidence(ahead.level)} bounds", COLOURS[5]))
             rows += self._forecast_rows(ahead)
@@ -119,7 +118,8 @@ class Plotter:
 
     @cached_property
     def _own_views(self) -> dict[str, IndexSeries]:
-        return self._views(IndexSeries(self.series.rows[self.series.rows["period"].isin(self.labels)], ""))
+        rows = self.series.rows[self.series.rows["period"].isin(self.labels)]
+        return self._views(replace(self.series, rows=rows, groups=None))
 
     def _longest(self, view: IndexSeries) -> int:
         places = self.places(list(view.rows["period"]))
@@ -128,13 +128,12 @@ class Plotter:
     def _views(self, series: IndexSeries) -> dict[str, IndexSeries]:
         return {step: series if step == OWN_STEP else resample(series, period=step) for step in self.steps}
 
-    def _own_rows(self, marks: bool = False) -> list[Spec]:
+    def _own_rows(self, marked: bool = False) -> list[Spec]:
         rows = []
         for step, view in self._own_views.items():
-            status = view.rows["status"]
-            flags = {"linked": has_mark(status, NEW_DEFINITION)} | (
-                {"revised": has_mark(status, REVISED)} if marks else {}
-            )
+            flags = {"linked": view.has(marks.NEW_DEFINITION.code)}
+            if marked:
+                flags |= {"revised": view.has(marks.REVISED.code), "seam": view.has(marks.SEAM.code)}
             rows += self.rows(INDEX, step, view.rows.rename(columns={"index": "value"}), **flags)
         return rows
 

@@ -81,8 +81,12 @@ def further_tables(series: IndexSeries) -> list[Block]:
 def method(series: IndexSeries) -> list[Block]:
     about, paper = method_named(series.method), (series.baseline or {}).get("method") == "paper"
     paragraphs = ((paper and about.paper_brief) or about.brief).split("\n\n")
-    own = {key: value for key, value in terms(series).items() if key != "level" and value}
-    notes = [] if series.method == "read_series" else filter(None, map(wording.for_readers, series.notes))
+    defining = terms(series.settings, (series.baseline or {}).get("id"))
+    own = {key: value for key, value in defining.items() if key != "level" and value}
+    current = (
+        f for f in series.findings if f.severity == "note" and f.period in (None, series.rows["period"].iloc[-1])
+    )
+    notes = [] if series.method == "read_series" else dict.fromkeys(f.message for f in current if f.message)
     small = [" ".join(notes), f"Settings: {_setting(own, '; ')}." if own else ""]
     return [
         *(Text(" ".join(paragraph.split())) for paragraph in paragraphs),

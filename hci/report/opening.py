@@ -1,19 +1,24 @@
 """The top of the report: the level, the change, and whether that is beyond noise."""
 
+from dataclasses import replace
+
 import numpy as np
 
+from hci.findings import Finding
 from hci.report import wording
 from hci.report.document import Block, Figure, Figures, Text
+from hci.series import marks
 from hci.series.index_series import OK, IndexSeries
 from hci.series.movement import Change, latest_change
+from hci.series.uncertainty import bounds
 
 
 def headline(series: IndexSeries) -> str:
-    last, move = series.rows.dropna(subset="index").iloc[-1], latest_change(series)
+    last, move = series.rows.dropna(subset="index").iloc[-1], _own_change(series)
     stands = f"The index stands at {wording.number(last['index'])} for {wording.period(last['period'])}"
     if move is None:
         return f"{stands}."
-    since = wording.period(move.since)
+    since = wording.period(move.since) + (" in the latest fit" if _last_seam(series) else "")
     if not round(move.percent, 2):
         return f"{stands}, unchanged from {since}."
     verdict = {
@@ -28,26 +33,53 @@ def headline(series: IndexSeries) -> str:
 def opening(series: IndexSeries) -> list[Block]:
     valued = series.rows.dropna(subset="index")
     last, level = valued.iloc[-1], wording.confidence(series.level)
-    bounds = f"{level} interval {wording.between(last['lower'], last['upper'])}"
+    interval = f"{level} interval {wording.between(last['lower'], last['upper'])}"
     figures = [
         Figure(
             f"Level, {wording.period(last['period'])}",
             wording.number(last["index"]),
-            bounds if last["lower"] < last["upper"] else "No interval",
+            interval if last["lower"] < last["upper"] else "No interval",
         )
     ]
-    if move := latest_change(series):
-        figures += [_moved(move, f"{wording.points(move.points)} points"), _noise(move, level)]
+    if move := _own_change(series):
+        within = " in the latest fit" if _last_seam(series) else ""
+        figures += [_moved(move, f"{wording.points(move.points)} points{within}"), _noise(move, level)]
     if len(valued) > 2 and (whole := latest_change(series, len(valued) - 1)):
         judged = {True: ", beyond noise", False: ", not clearly beyond noise", None: ""}[whole.beyond_noise]
         figures.append(_moved(whole, f"{wording.points(whole.points)} points{judged}"))
-    cautions = [_capitalised(wording.for_readers(warning) or warning) for warning in series.warnings]
+    texts = list(dict.fromkeys(_capitalised(finding.message) for finding in cautions(series)))
     final = series.rows.iloc[-1]
     if np.isnan(final["index"]):
-        cautions.insert(0, f"The latest period, {wording.period(final['period'])}, has no value: {final['status']}.")
+        texts.insert(0, f"The latest period, {wording.period(final['period'])}, has no value: {final['status']}.")
     if last["status"] != OK:
-        cautions.insert(0, f"The value for {wording.period(last['period'])} is marked: {last['status']}.")
-    return [Figures(figures), *(Text(wording.plain(caution), "warning") for caution in cautions)]
+        texts.insert(0, f"The value for {wording.period(last['period'])} is marked: {last['status']}.")
+    return [Figures(figures), *(Text(wording.plain(text), "warning") for text in texts)]
+
+
+def cautions(series: IndexSeries) -> list[Finding]:
+    """What belongs at the top: every review, and the warnings that are not about an earlier period."""
+    last = int(np.flatnonzero(series.rows["index"].notna())[-1])
+    earlier = set(series.rows["period"].iloc[:last])
+    serious = (finding for finding in series.findings if finding.message and finding.severity != "note")
+    return [finding for finding in serious if finding.severity == "review" or finding.period not in earlier]
+
+
+def _last_seam(series: IndexSeries) -> Finding | None:
+    last = series.rows.dropna(subset="index")["period"].iloc[-1]
+    seams = (f for f in series.findings if (f.code, f.period, f.group) == (marks.SEAM.code, last, None))
+    return next((seam for seam in seams if "previous" in seam.figures and "from" not in seam.figures), None)
+
+
+def _own_change(series: IndexSeries) -> Change | None:
+    """The latest change. Across a seam it is the one that the latest fit measured."""
+    move, seam = latest_change(series), _last_seam(series)
+    if move is None or seam is None:
+        return move
+    ratio, error = 1 + seam.figures["change"] / 100, seam.figures["change_se"]
+    lower, upper = bounds([ratio], [[np.nan if error is None else error**2]], series.level)
+    points = series.rows["index"].dropna().iloc[-1] * (1 - 1 / ratio)
+    least, most = (100 * (float(end[0]) - 1) for end in (lower, upper))
+    return replace(move, percent=seam.figures["change"], points=points, lower=least, upper=most, exact=True)
 
 
 def _capitalised(warning: str) -> str:
@@ -66,4 +98,6 @@ def _noise(move: Change, level: str) -> Figure:
     reach = wording.between(move.lower, move.upper, wording.change)
     if move.exact:
         return Figure("Beyond noise?", "Yes" if move.beyond_noise else "No", f"{level} interval {reach}")
-    return Figure("Beyond noise?", "Yes" if move.beyond_noise else "Not clearly", f"The bounds allow {reach}")
+    return Figure(
+        "Beyond noise?", "Yes" if move.beyond_noise else "Not clearly", f"Approximate {level} interval {reach}"
+    )

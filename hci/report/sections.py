@@ -12,10 +12,11 @@ from hci.methods.catalogue import method_named
 from hci.report import wording
 from hci.report.charts import MOST_LINES, Plotter
 from hci.report.document import Block, Figure, Figures, Text
+from hci.report.opening import cautions
 from hci.report.wording import Formats, table
+from hci.series import marks
 from hci.series.comparison import compare
 from hci.series.index_series import COLUMNS, OK, WHOLE, IndexSeries
-from hci.series.values import NEW_DEFINITION, REVISED, has_mark
 
 _LEVELS = dict.fromkeys(["index", "lower", "upper", "forecast", "was", "now", "error", "no_change"], wording.number)
 _MODELS = {"holt-winters": "Holt-Winters", "arima": "ARIMA"}
@@ -26,9 +27,9 @@ def course(plotter: Plotter, horizon: int) -> list[Block]:
     series = plotter.series
     ahead, about_forecast = _forecast(series, horizon) if horizon else (None, [])
     blocks: list[Block] = [plotter.index(ahead)]
-    if has_mark(series.rows["status"], REVISED).any():
-        blocks.append(Text("An orange marker shows a value that was revised after it was first published.", "small"))
-    blocks += about_forecast
+    if series.has(marks.REVISED.code).any():
+        blocks.append(Text("An orange diamond shows a value that was revised after it was first published.", "small"))
+    blocks += [*_seams(series), *about_forecast, *_earlier_warnings(series)]
     if "links" in series.tables:
         links = series.tables["links"].rename(columns={"period": "joined at"})
         formats: Formats = {"joined at": wording.period, "factor": lambda factor: wording.number(factor, 6)}
@@ -39,6 +40,27 @@ def course(plotter: Plotter, horizon: int) -> list[Block]:
             blocks.append(table("Revisions, latest first", own[::-1], _LEVELS, printed=10))
     values = series.rows[COLUMNS][::-1].replace({"status": {OK: ""}})
     return [*blocks, table("Values, latest first", wording.filled(values), _LEVELS, printed=8, folded=True)]
+
+
+def _seams(series: IndexSeries) -> list[Block]:
+    seams = [f for f in series.findings if f.code == marks.SEAM.code and "change" in f.figures and f.group is None]
+    if not seams:
+        return []
+    changes = {"change in its own fit": "change", "change as published": "published_change"}
+    rows = pd.DataFrame([{"period": f.period} | {name: f.figures[key] for name, key in changes.items()} for f in seams])
+    words = (
+        "An orange ring shows a seam. The value before it was published from an earlier fit, and later data have "
+        "changed that estimate. Across a seam, the change in the later fit is the better measure."
+    )
+    formats: Formats = dict.fromkeys(changes, wording.change)
+    return [Text(words, "small"), table("Seams, latest first", rows[::-1], formats, printed=6, folded=len(rows) > 6)]
+
+
+def _earlier_warnings(series: IndexSeries) -> list[Block]:
+    shown = cautions(series)
+    earlier = [f for f in series.findings if f.severity == "warning" and f.message and f not in shown]
+    rows = pd.DataFrame([{"period": f.period, "warning": f.message} for f in earlier if f.code != marks.SEAM.code])
+    return [table("Warnings about earlier periods", rows[::-1], printed=10)] if len(rows) else []
 
 
 def _forecast(series: IndexSeries, horizon: int) -> tuple[Forecast | None, list[Block]]:
@@ -57,8 +79,9 @@ def _forecast(series: IndexSeries, horizon: int) -> tuple[Forecast | None, list[
     tested = ahead.rows.assign(ahead=np.arange(horizon) + 1).merge(ahead.backtest, how="left")
     names = {"error": "past error", "no_change": "past error of no change"}
     shown = tested[["period", "forecast", "lower", "upper", *names]].rename(columns=names)
+    verdicts = [f.message for f in ahead.findings if f.code == "backtest" or f.severity != "note"]
     return ahead, [
-        Text(wording.for_readers(" ".join([words, *ahead.notes[-1:], *ahead.warnings]))),
+        Text(wording.plain(" ".join([words, *verdicts]))),
         table("Forecast", shown, _LEVELS | dict.fromkeys(names.values(), wording.number), folded=True),
     ]
 
@@ -78,7 +101,7 @@ def sub_indices(plotter: Plotter) -> list[Block]:
             blocks.append(Text(f"The chart offers the {MOST_LINES} with the most prices.", "small"))
         latest = _latest(groups).rename(columns={"group": kind})
         blocks.append(table("", latest, _LEVELS | {"change": wording.change}, bars="change"))
-    if classes is not None and has_mark(series.rows["status"], NEW_DEFINITION).any():
+    if classes is not None and series.has(marks.NEW_DEFINITION.code).any():
         blocks.append(Text("The classes begin at the current baseline, and are scaled as the index is.", "small"))
     return blocks
 
@@ -88,7 +111,7 @@ def _class_levels(series: IndexSeries) -> pd.DataFrame | None:
     classes = series.tables.get("classes")
     if classes is None or not {"period", "class", "level", "se", "n"} <= set(classes):
         return None
-    era = has_mark(series.rows["status"], NEW_DEFINITION).cumsum()
+    era = series.has(marks.NEW_DEFINITION.code).cumsum()
     classes = classes[classes["period"].isin(series.rows["period"][era == era.max()])]
     links = series.tables.get("links", pd.DataFrame(columns=["period", "factor"]))
     factor = [1.0, *links["factor"][~links["period"].isin(classes["period"])]][-1]

@@ -17,26 +17,12 @@ Formats = Mapping[str, Formatter]
 MISSING = "\N{EN DASH}"
 MOST_ROWS = 1_000
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
-_ADVICE = re.compile(r"(?<!\S)--[a-z]|`hci ")
 _HEADERS = {"n": "Count", "se": "Standard error", "id": "ID", "sha256": "SHA-256"}
 
 
 def plain(text: object) -> str:
     """Control characters have no place in a page, and are illegal in a chart's SVG."""
     return _CONTROL.sub(" ", str(text))
-
-
-def for_readers(remark: str) -> str:
-    """A note or warning without its advice on the command line, which a report's readers do not have.
-
-    >>> for_readers("2020 is thin; --show sets lists them. It has 3 sales. To widen it, add --set-by artist.")
-    '2020 is thin. It has 3 sales.'
-    """
-    sentences = (
-        "; ".join(clause for clause in sentence.removesuffix(".").split("; ") if not _ADVICE.search(clause))
-        for sentence in re.split(r"(?<=\.) (?=[A-Z`-])", plain(remark))
-    )
-    return " ".join(f"{sentence}." for sentence in sentences if sentence)
 
 
 @lru_cache(maxsize=4 * periods.MAX_PERIODS)

@@ -1,3 +1,4 @@
+import numpy as np
 import pandas as pd
 import pytest
 from pandas.testing import assert_frame_equal
@@ -35,7 +36,9 @@ def test_a_link_has_no_jump_and_later_publishes_are_scaled(ledger, by_name):
     assert values_of(now) == pytest.approx([1000, 1100, 1200, 1260, 1320])
     assert list(now.groups["index"]) == pytest.approx([1000, 900, 800, 880, 960])
     assert list(now.rows["status"]) == ["ok", "ok", "ok", "new definition", "ok"]
-    assert now.rows["upper"].iloc[-1] == pytest.approx(1101 * 1.2)
+    # The value's own error, and those of both definitions at the join.
+    reach = np.linalg.norm([1 / 1100, 1 / 1200, 1 / 1000])
+    assert now.rows["upper"].iloc[-1] == pytest.approx(1320 * np.exp(reach), rel=1e-8)
     assert list(now.tables["classes"]["contribution"]) == pytest.approx([10, 10, 10, 12, 12])
     assert now.tables["links"][["period", "reason"]].to_numpy().tolist() == [[W[2], "2025 baseline"]]
     assert "1320.00" in receipt.notes[0]

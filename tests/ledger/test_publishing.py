@@ -235,7 +235,7 @@ def test_the_file_itself_refuses_to_be_overwritten(ledger, statement):
 
 def test_other_files_are_refused_and_left_alone(ledger):
     ledger.publish("d", series([1000]))
-    for path, statement in [("hci.db", "PRAGMA user_version = 2"), ("other.db", "CREATE TABLE t (a)")]:
+    for path, statement in [("hci.db", "PRAGMA user_version = 3"), ("other.db", "CREATE TABLE t (a)")]:
         with closing(sqlite3.connect(path)) as database:
             database.execute(statement)
     Path("notes.db").write_text("These are my notes. " * 20)

@@ -9,6 +9,7 @@ from pypdf import PdfReader
 
 import hci
 from hci import InputError
+from hci.findings import warning
 from hci.report.writer import compose
 from tests.report import samples
 from tests.series.made import months, series
@@ -80,7 +81,7 @@ def test_the_headline(made, said):
 
 
 def test_a_latest_period_with_no_value_and_the_methods_warnings_are_on_top():
-    made = series([1000, np.nan], warnings=("the unit may have changed. Check --price-is.",))
+    made = series([1000, np.nan], findings=(warning("unit", "the unit may have changed.", "Check --price-is."),))
     assert [block.text for block in compose(made, {}, None, 0).opening[1:]] == [
         "The latest period, 13 Jan 2025, has no value: no sales.",
         "The unit may have changed.",

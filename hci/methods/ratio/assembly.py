@@ -16,7 +16,6 @@ from hci.methods.ratio.measuring import BASE, LEAST_ROWS, Measurement, Scoring
 from hci.series import marks
 from hci.series.index_series import COLUMNS, IndexSeries
 
-UNREAD = marks.NOT_SCORED.status
 _TABLES = {
     "classes": ["period", "class", "n", "level", "se", "weight", "contribution", "imputed"],
     "mix": ["period", "mean_price", "change", "price", "mix"],
@@ -31,10 +30,6 @@ class Assembled:
     tables: dict[str, pd.DataFrame]
     findings: list[Finding]
     covariance: pd.DataFrame
-
-    @property
-    def warnings(self) -> list[str]:
-        return [str(finding) for finding in self.findings if finding.message]
 
 
 def assemble(
@@ -89,7 +84,7 @@ def _no_value(measurement: Measurement) -> Finding:
 
 
 def _caveats(baseline: Baseline, measured: Measured) -> list[Finding]:
-    scheme, thin, found = baseline.scheme, np.flatnonzero(~measured.seen), []
+    scheme, thin, found = baseline.scheme, np.flatnonzero(~measured.seen).tolist(), []
     if len(thin):
         names, share = [scheme.labels[number] for number in thin], sum(scheme.weights[number] for number in thin)
         status = (

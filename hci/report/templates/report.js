@@ -51,7 +51,7 @@ function addReadout(figure, plot, nameOf) {
       const bounds = row.y0 < row.y1 ? ` (${shown(row.y0)} to ${shown(row.y1)})` : "";
       const real = row.index ? `, really ${shown(row.value)}` : "";
       const own = row.period === here[0].period ? "" : `, ${row.period}`;
-      const line = element("div", `${nameOf(row)}${own}: ${shown(row.y)}${bounds}${real}${row.revised ? ", revised" : ""}`);
+      const line = element("div", `${nameOf(row)}${own}: ${shown(row.y)}${bounds}${real}${row.revised ? ", revised" : ""}${row.seam ? ", seam" : ""}`);
       line.style.borderColor = view.scale("colour")(row.key);
       return line;
     }));
