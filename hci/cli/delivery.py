@@ -49,6 +49,8 @@ class Delivery:
             raise InputError("--revise, --force and --splice are for publishing. Add --publish NAME.")
         if self.revise and self.force is not None:
             raise InputError("--force revises whatever differs. Give it or --revise, not both.")
+        if self.splice and self.revise not in (None, "never"):
+            raise InputError("--splice extends the published values and revises none. Give it or --revise, not both.")
 
 
 def present(series: "IndexSeries", delivery: Delivery) -> None:

@@ -44,12 +44,14 @@ class Ledger:
         """Append the series' new values, and those that the rule revises. `force` is a reason to revise them all.
 
         `splice` ("movement", "window" or "mean") scales the new periods to meet published values that the fit revises.
+        It takes the place of the rule, which would put spliced values back on the fit's scale.
         """
         check_choice("--revise", revise, RULES)
         if splice is not None:
             check_choice("--splice", splice, SPLICES)
             if series.baseline:
                 raise InputError("A value against a frozen baseline revises no other, so it needs no --splice.")
+            revise = "never"
         if not name or name != name.strip() or not name.isprintable():
             raise InputError(f"{name!r} cannot name a series. Use printable text with no space at either end.")
         if force is not None and not force.strip():

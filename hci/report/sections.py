@@ -49,8 +49,8 @@ def _seams(series: IndexSeries) -> list[Block]:
     changes = {"change in its own fit": "change", "change as published": "published_change"}
     rows = pd.DataFrame([{"period": f.period} | {name: f.figures[key] for name, key in changes.items()} for f in seams])
     words = (
-        "An orange ring shows a seam. The value before it was published from an earlier fit, and later data have "
-        "changed that estimate. Across a seam, the change in the later fit is the better measure."
+        "An orange ring shows a seam. The value before it was published from another fit, on other data. Across "
+        "a seam, the change within one fit is the better measure."
     )
     formats: Formats = dict.fromkeys(changes, wording.change)
     return [Text(words, "small"), table("Seams, latest first", rows[::-1], formats, printed=6, folded=len(rows) > 6)]

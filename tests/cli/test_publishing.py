@@ -143,6 +143,7 @@ def test_forecast_compare_and_report(cli, publish):
         (["series", "show", "short", "--show", "classes"], "no detail tables"),
         (["series", "combine", "short", "short", "--weights", "a,b"], "--weights takes"),
         (["series", "smooth", "short", "--force", "why"], "Add --publish"),
+        (["series", "smooth", "short", "--publish", "s", "--splice", "mean", "--revise", "old-interval"], "not both"),
         (["series", "verify", "short", "--only", "1999"], "no value for 1999"),
     ],
 )

@@ -63,14 +63,14 @@ def test_each_splice_and_each_sub_index(method, factor):
     ledger = Ledger()
     ledger.publish("a", series([100, 110], YEARS[:2], method="sets", parts={"oil": [100, 121]}))
     later = series([100, 100, 105], YEARS, method="sets", parts={"oil": [100, 100, 90]})
-    ledger.publish("a", later, revise="never", splice=method)
+    ledger.publish("a", later, splice=method)
     assert values_of(ledger.read("a")) == pytest.approx([100, 110, 105 * factor])
     assert ledger.read("a").groups["index"][2] == pytest.approx(90 * factor**2)
 
 
 def test_a_splice_meets_a_revised_value_as_revised():
     Ledger().publish("a", series([100, 110], YEARS[:2], method="sets"))
-    Ledger().publish("a", series([100, 120, 126], YEARS, method="sets"), splice="movement")
+    Ledger().publish("a", series([100, 120, 126], YEARS, method="sets"), force="late sales", splice="movement")
     assert values_of(Ledger().read("a")) == [100, 120, 126]
 
 
