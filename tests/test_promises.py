@@ -26,6 +26,7 @@ LAYERS = [
     {"series"},
     {"tracking"},
     {"baseline"},
+    {"review"},
     {"methods", "simulation"},
     {"ledger", "diagnostics", "forecasting"},
     {"valuation"},

@@ -16,6 +16,9 @@ from typer import Argument, Option
 from hci.errors import InputError
 
 Files = Annotated[list[Path], Argument(metavar="FILE...", help="Data files, or folders of them.")]
+BaselineAddress = Annotated[
+    str, Argument(metavar="BASELINE", help="A baseline's folder, or a models:/ or runs:/ address.")
+]
 Format = Annotated[Literal["table", "csv", "json"], Option("--format", help="How to print the result.")]
 PeriodName = Literal["day", "week", "month", "quarter", "year"]
 Period = Annotated[PeriodName, Option(help="Split rows by their date.")]

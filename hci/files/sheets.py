@@ -20,16 +20,16 @@ _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
 def open_sheet(
-    source: Input | Located | Sheet,
+    source: Input | Located,
     *,
     encoding: str | None = None,
     sheet: str | None = None,
     known: Iterable[str] | IsKnown = (),
 ) -> Sheet:
     """`known` are the headers to expect, which show the header row, the separator and the workbook's sheet."""
-    if isinstance(source, Sheet):
-        return source
     found = locate_one(source)
+    if isinstance(found, Sheet):
+        return found
     if isinstance(found, NamedFrame):
         return open_frame(found)
     is_known = known if callable(known) else _among(known)

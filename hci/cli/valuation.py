@@ -1,0 +1,89 @@
+"""`hci value`."""
+
+import re
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+import hci
+from hci.cli import terminal
+from hci.cli.options import (
+    BaselineAddress,
+    Format,
+    Jobs,
+    Level,
+    Reading,
+    pairs,
+    with_groups,
+)
+from hci.errors import InputError
+
+
+@with_groups
+def value(
+    baseline: BaselineAddress,
+    reading: Reading,
+    rest: Annotated[
+        list[str] | None, Argument(metavar="[FILE | --FIELD VALUE...]", help="The items, or one item's fields.")
+    ] = None,
+    item: Annotated[
+        list[str] | None,
+        Option(metavar="FIELD=VALUE", help="One item's field, where --FIELD would mean something else."),
+    ] = None,
+    at: Annotated[Path | None, Option(metavar="FILE", help="Move the values to this later snapshot.")] = None,
+    comparables: Annotated[
+        int | None, Option(metavar="N", help="Also give the N most similar items in the baseline.")
+    ] = None,
+    level: Level = 0.95,
+    jobs: Jobs = None,
+    format: Format = "table",
+    out: Annotated[Path | None, Option(metavar="FILE", help="Also save the result as CSV.")] = None,
+) -> None:
+    """Value a file of items, or one item, with an interval.
+
+    \b
+    hci value models/april stones.csv --format csv
+    hci value models/april --carat 1.01 --colour G --clarity VS2 --cut Ideal
+    """
+    from hci.valuation.comparables import in_words
+    from hci.writing import write_csv
+
+    frozen, items = hci.load(baseline), _items(rest or [], pairs("--item", "FIELD=VALUE", item))
+    valued = hci.value(frozen, items, at=at, level=level, jobs=jobs, **reading.keywords())
+    similar = None if comparables is None else hci.comparables(frozen, items, count=comparables, **reading.keywords())
+    whole = valued if similar is None else valued.assign(comparables=in_words(similar))
+    if isinstance(items, dict) and valued["value"].isna().all():
+        raise InputError(f"The item cannot be valued: {valued['reason'].iloc[0]}. Check its fields.")
+    terminal.show(valued if format == "table" else whole, format)
+    if similar is not None and format == "table":
+        terminal.show(similar, format, "The most similar items in the baseline, at their prices then")
+    unvalued = int(valued["value"].isna().sum())
+    terminal.remark(
+        valued.attrs["notes"],
+        [*valued.attrs["warnings"], *[f"{unvalued:,} rows have no value; `reason` says why."] * bool(unvalued)],
+    )
+    if out:
+        write_csv(whole, out, decimals=8)
+
+
+def _items(words: list[str], fields: dict[str, str]) -> str | dict[str, str]:
+    """A market's fields are its own, so they cannot be declared as options, and are read here."""
+    files, remaining = [], iter(words)
+    for word in remaining:
+        if not (option := re.fullmatch(r"--([^=]+)(?:=(.*))?", word)):
+            files.append(word)
+        elif (given := option[2] if option[2] is not None else next(remaining, None)) is None:
+            raise InputError(f"{word} needs a value. `hci value --help` lists the options.")
+        else:
+            fields[option[1]] = given
+    if files and fields:
+        raise InputError(f"Give a file or one item's fields, not both. Is --{next(iter(fields))} misspelt?")
+    if len(files) != 1 and not fields:
+        raise InputError("Give one file of items, or one item's fields, such as --carat 1.01 --colour G.")
+    return fields or files[0]
+
+
+def register(app: typer.Typer) -> None:
+    app.command(context_settings={"ignore_unknown_options": True})(value)

@@ -1,0 +1,1 @@
+"""The checks between a result and its publication, one to a file."""
