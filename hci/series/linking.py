@@ -130,13 +130,6 @@ def periods_after(values: pd.DataFrame, period: str) -> list[str]:
     return labels[labels.index(period) + 1 :]
 
 
-def describe_link(at: str, factor: float) -> str:
-    return (
-        f"The definition changed after {at}. Later values are multiplied by {factor:.6f} to join the earlier ones, "
-        "and their bounds take that factor as exact."
-    )
-
-
 def scaled_details(tables: Mapping[str, pd.DataFrame], factor: float) -> dict[str, pd.DataFrame]:
     """Details that are in index points must still add up to the linked index's change."""
     return {

@@ -5,11 +5,10 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from hci.series.index_series import COLUMNS, OK, IndexSeries
+from hci.series.index_series import COLUMNS, IndexSeries
 from hci.series.timeline import in_order
 
 LEVELS = ["index", "lower", "upper"]
-NEW_DEFINITION, REVISED = "new definition", "revised"
 HEADLINE = ""
 """The `group` of the index itself."""
 
@@ -44,16 +43,3 @@ def scaled(values: pd.DataFrame, factors: Mapping[str, float]) -> pd.DataFrame:
     """Multiply each group by its factor. A group that has none takes the index's."""
     factor = values["group"].map(factors).astype(float).fillna(factors[HEADLINE])
     return values.assign(**{column: values[column] * factor for column in LEVELS})
-
-
-def marked(status: pd.Series, where: pd.Series, mark: str) -> pd.Series:
-    """Add a mark to some rows' status.
-
-    >>> list(marked(pd.Series(["ok", "thin", "ok"]), pd.Series([True, True, False]), "revised"))
-    ['revised', 'thin; revised', 'ok']
-    """
-    return status.mask(where, (status + f"; {mark}").mask(status == OK, mark))
-
-
-def has_mark(status: pd.Series, mark: str) -> pd.Series:
-    return ("; " + status.astype("str") + ";").str.contains(f"; {mark};", regex=False)
