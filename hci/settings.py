@@ -2,7 +2,7 @@
 
 import tomllib
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, ClassVar, TypeVar
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
@@ -11,6 +11,8 @@ from hci.errors import InputError
 
 class Settings(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+    NEWEST_FORMAT: ClassVar[int] = 1
+    """Of a file that has the key `format`."""
 
 
 S = TypeVar("S", bound=Settings)
@@ -31,7 +33,7 @@ def read_settings(path: str | Path, model: type[S]) -> S:
 
 def parse_settings(content: dict[str, Any], model: type[S], origin: str) -> S:
     if "format" in model.model_fields:
-        newest, stated = model.model_fields["format"].default, content.get("format")
+        newest, stated = model.NEWEST_FORMAT, content.get("format")
         if isinstance(stated, int) and stated > newest:
             raise InputError(f"{origin}: has format {stated}, and this hci reads up to {newest}. Upgrade hci.")
     try:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import AfterValidator, model_validator
 from pydantic import Field as Bounds
@@ -16,6 +16,9 @@ BUILT_IN = ("diamonds", "art")
 FEATURE_KINDS = ("number", "grade", "category", "traits")
 _SHARED_KEYS = ("levels", "spellings", "ignore", "ambiguous", "empty", "unknown")
 RESERVED = ("id", "price", "date", "currency")
+AGES = ("constant", "same-item")
+_FORMAT_2_KEYS = ("date_parts", "main_category", "coordinates", "age")
+_FORMAT_2_FIELD_KEYS = ("year_made", "measured_in", "words", "kinds")
 
 
 def _compiles(pattern: str) -> str:
@@ -29,14 +32,19 @@ def _compiles(pattern: str) -> str:
 Pattern = Annotated[str, AfterValidator(_compiles)]
 
 
+def _states(settings: Settings, key: str) -> bool:
+    return bool(getattr(settings, key) != type(settings).model_fields[key].default)
+
+
 class Field(Settings):
     kind: Literal["number", "grade", "category", "traits", "text", "money"]
+    """A file may also say "age", which is a number with `year_made`."""
     headers: list[str] = []
     """Best first. The field's own name is tried after them."""
     required: bool = False
     """A file must have the column, and a row must have a value."""
     feature: bool = True
-    """Whether a price model may use it. Text and money never are."""
+    """Whether a price model may use it. Money is never used, and text only with `words`."""
     unknown: list[str] = []
     """Values that mean an empty cell."""
 
@@ -46,6 +54,10 @@ class Field(Settings):
     """Price follows this number's logarithm."""
     suffixes: list[str] = []
     """Units that may follow a number, such as "ct"."""
+    measured_in: str | None = None
+    """The unit of a number that is written among words, as in "29k miles". It is "" for none, as in "10 to 12"."""
+    year_made: bool = False
+    """The column holds the year in which the item was made, from which the reader works out its age."""
 
     levels: list[str] = []
     """A grade's levels, lowest first; or the known levels of a category, which may hold others too."""
@@ -62,9 +74,24 @@ class Field(Settings):
     """Another field, whose levels and spellings this one shares."""
     separator: str | None = None
     """Between traits. Without it, any of / , ; |"""
+    kinds: dict[str, Pattern] = {}
+    """A category's broad kinds, for a column of free text. A cell is of the first kind whose pattern it holds."""
+    words: bool = False
+    """Whether a price model learns from a text's words and numbers."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _age_is_a_number(cls, content: Any) -> Any:
+        is_age = isinstance(content, dict) and content.get("kind") == "age"
+        return content | {"kind": "number", "year_made": True} if is_age else content
 
     @model_validator(mode="after")
     def _coherent(self) -> Self:
+        for key, kind in {"words": "text", "kinds": "category", "year_made": "number", "measured_in": "number"}.items():
+            if _states(self, key) and self.kind != kind:
+                raise ValueError(f'`{key}` goes with kind = "{kind}"')
+        if self.year_made and (self.log or self.measured_in is not None):
+            raise ValueError("an age cannot have `log` or `measured_in`")
         if self.kind == "grade" and len(self.levels) < 2:
             raise ValueError("a grade needs `levels`, lowest first")
         if len(set(self.levels)) < len(self.levels):
@@ -117,8 +144,26 @@ class Classes(Settings):
     quantiles: int | None = Bounds(default=None, ge=1, le=100)
 
 
+class DateParts(Settings):
+    """The headers of a date that is spread over several columns."""
+
+    year: str
+    month: str | None = None
+    day: str | None = None
+    quarter: str | None = None
+
+    @model_validator(mode="after")
+    def _coherent(self) -> Self:
+        if (self.month is None) == (self.quarter is None) or (self.day and not self.month):
+            raise ValueError("it needs either `quarter`, or `month` with or without `day`")
+        return self
+
+
 class Market(Settings):
+    NEWEST_FORMAT: ClassVar[int] = 2
+
     format: int = Bounds(default=1, ge=1)
+    """Raised to the lowest that has all the keys in use."""
     name: str
     rows: Literal["listings", "sales"] = "sales"
     """Listings come a snapshot to a file. Sales carry their own dates, and may be unsold."""
@@ -126,6 +171,7 @@ class Market(Settings):
     """The number that price scales with."""
     id: list[str] = []
     date: list[str] = []
+    date_parts: DateParts | None = None
     currency: list[str] = []
     price: PriceHeaders = PriceHeaders()
     fields: dict[str, Field] = {}
@@ -133,6 +179,12 @@ class Market(Settings):
     """Weighted sums of grades' ranks, as inputs: a tree is slow to learn that one grade makes up for another."""
     exclude: list[Exclusion] = []
     classes: Classes = Classes(quantiles=5)
+    main_category: str | None = None
+    """The category that says most about what an item is, such as its artist, model or street."""
+    coordinates: list[str] = []
+    """The two numbers that place an item on a map."""
+    age: Literal["constant", "same-item"] | None = None
+    """Whether an index holds age constant, which is the default, or follows the same item as it ages."""
 
     @model_validator(mode="before")
     @classmethod
@@ -171,6 +223,23 @@ class Market(Settings):
             raise ValueError("`classes.edges` must rise")
         return self
 
+    @model_validator(mode="after")
+    def _coherent_in_format_2(self) -> Self:
+        kinds = {name: field.kind for name, field in self.fields.items()}
+        if self.main_category is not None and kinds.get(self.main_category) != "category":
+            raise ValueError(f"`main_category` is {self.main_category!r}, which is not a category under `fields`")
+        if self.coordinates and [kinds.get(name) for name in dict.fromkeys(self.coordinates)] != ["number"] * 2:
+            raise ValueError("`coordinates` must name two numbers under `fields`")
+        if self.age is not None and not self.ages:
+            raise ValueError('`age` needs a field with kind = "age"')
+        if self.unit in self.ages:
+            raise ValueError("`unit` cannot be an age")
+        if any(_states(self, key) for key in _FORMAT_2_KEYS) or any(
+            _states(field, key) for field in self.fields.values() for key in _FORMAT_2_FIELD_KEYS
+        ):
+            object.__setattr__(self, "format", max(self.format, 2))
+        return self
+
     @property
     def names(self) -> list[str]:
         return [*RESERVED, *self.fields]
@@ -178,6 +247,14 @@ class Market(Settings):
     @property
     def features(self) -> list[str]:
         return [name for name, field in self.fields.items() if field.feature and field.kind in FEATURE_KINDS]
+
+    @property
+    def texts(self) -> list[str]:
+        return [name for name, field in self.fields.items() if field.words and field.feature]
+
+    @property
+    def ages(self) -> list[str]:
+        return [name for name, field in self.fields.items() if field.year_made]
 
     def requires(self, name: str) -> bool:
         return name in self.fields and (self.fields[name].required or name in (self.unit, self.classes.field))

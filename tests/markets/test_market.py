@@ -135,7 +135,7 @@ def test_a_built_in_market_can_be_copied(cli):
     [
         ("unti = 'x'", "unknown key 'unti'"),
         ("unit = 'x'", "not a number under `fields`"),
-        ("format = 2", "Upgrade hci"),
+        ("format = 3", "Upgrade hci"),
         ("[fields.a]\nkind = 'grade'", "needs `levels`"),
         ("[fields.price]\nkind = 'number'", "cannot be under `fields`"),
         ("[fields.a]\nkind = 'number'\n[classes]\nfield = 'a'\nedges = [2, 1]", "must rise"),

@@ -1,6 +1,8 @@
 """`hci.draft_market`: a first market file, guessed from the user's own data, for them to correct."""
 
 import re
+import tomllib
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -12,12 +14,13 @@ from hci.dataset.options import ReadOptions
 from hci.errors import InputError
 from hci.files.cells import Column, Sheet
 from hci.files.dates import read_dates
-from hci.files.locating import Input, locate_one
+from hci.files.locating import Input, Inputs, locate, locate_one
 from hci.files.numbers import looks_numeric, read_numbers
 from hci.files.sheets import open_sheet
 from hci.files.spelling import header_words
+from hci.findings import Finding, note
 from hci.markets import matching
-from hci.markets.market import RESERVED, Market
+from hci.markets.market import RESERVED, Market, load_market
 
 _ROLE_WORDS = {
     "price": {"price", "amount", "cost", "paid", "hammer", "proceeds"},
@@ -120,3 +123,18 @@ def _field(sheet: Sheet, header: str, column: Column) -> dict[str, Any]:
         ):
             return {"kind": "traits", "separator": separator}
     return {"kind": "text" if _is_free_text(column) else "category"}
+
+
+@dataclass(frozen=True)
+class Draft:
+    market: Market
+    text: str
+    """The market file."""
+    findings: tuple[Finding, ...]
+    """What was assumed."""
+
+
+def draft(sources: Inputs, *, name: str | None = None, **reading: Any) -> Draft:
+    text = draft_market(locate(sources)[0], name=name, **reading)
+    market = load_market(tomllib.loads(text))
+    return Draft(market, text, (note("draft-fields", f"The characteristics are {', '.join(market.features)}."),))
