@@ -61,6 +61,10 @@ class Reading:
     flat_premium: Annotated[
         float | None, Option(metavar="PERCENT", help="The premium of lots that no schedule covers, such as 25.")
     ] = None
+    age: Annotated[
+        Literal["constant", "same-item"] | None,
+        Option(help="Hold age constant, which is the default, or follow the same item as it ages."),
+    ] = None
 
     def keywords(self) -> dict[str, Any]:
         """The options that were given, as the Python API names them."""

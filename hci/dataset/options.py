@@ -15,7 +15,7 @@ from hci.files.dates import date_in_name
 from hci.files.locating import Input
 from hci.markets.auctions.basis import BASES
 from hci.markets.auctions.premiums import is_percent
-from hci.markets.market import BUILT_IN, Market
+from hci.markets.market import AGES, BUILT_IN, Market
 
 UNSTORED = "a DataFrame"
 
@@ -52,6 +52,8 @@ class ReadOptions:
     """The user's own schedules of buyer's premiums."""
     flat_premium: float | None = None
     """The premium, in per cent, of lots that no schedule covers."""
+    age: str | None = None
+    """"constant" or "same-item": whether an index holds age constant, or follows the same item as it ages."""
 
     def __post_init__(self) -> None:
         for option, value, choices in [
@@ -59,6 +61,7 @@ class ReadOptions:
             ("--dates", self.dates, ("day-first", "month-first")),
             ("--decimal", self.decimal, ("point", "comma")),
             ("--prices-are", self.prices_are, BASES),
+            ("--age", self.age, AGES),
         ]:
             if value is not None:
                 check_choice(option, value, choices)

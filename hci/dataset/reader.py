@@ -6,9 +6,11 @@ from typing import Any, TypeAlias
 
 import pyarrow as pa
 
+from hci.dataset.ages import with_age_rule, with_ages
 from hci.dataset.attributes import with_attributes
 from hci.dataset.cleaning import Cleaning, Demands
 from hci.dataset.currency import in_one_currency
+from hci.dataset.date_parts import with_joined_date
 from hci.dataset.options import ReadOptions
 from hci.errors import InputError, did_you_mean
 from hci.files.cells import Sheet
@@ -80,7 +82,7 @@ def open_in_market(found: Located, options: ReadOptions, headers: Iterable[str] 
         items = open_sheet(options.attributes, encoding=options.encoding, known=known)
         named = [options.columns["id"]] if "id" in options.columns else []
         sheet = with_attributes(sheet, items, [*named, *matching.spellings(market, "id")])
-    return sheet, market
+    return with_joined_date(sheet, market), with_age_rule(market, options.age)
 
 
 def _fit(sheet: Sheet, market: Market, options: ReadOptions) -> tuple[int, bool]:
@@ -98,6 +100,7 @@ def clean(sheet: Sheet, market: Market, options: ReadOptions, demands: Demands) 
         raise InputError(f"The {market.name} market has no field '{strays[0]}'. It has: {', '.join(market.names)}.")
     fields = [field for field in demands.fields if field != "area" or not can_give_area(sheet.headers, market)]
     table = Cleaning(sheet, market, options, replace(demands, fields=fields)).table()
+    table = with_ages(table, priced=demands.priced)
     if demands.priced:
         table = as_lots(without_marked_unsold(table) if "hammer" in market.fields else table)
     return read_table(with_areas(table), options, demands)
