@@ -44,13 +44,31 @@ class Delivery:
         bool, Option("--diagnostics", help="Add volatility, revision, and the error in predicting repeat sales.")
     ] = False
 
+    @property
+    def ledger_splice(self) -> str | None:
+        return self.splice
+
     def __post_init__(self) -> None:
-        if self.publish is None and (self.revise or self.splice or self.force is not None):
+        if self.publish is None and (self.revise or self.ledger_splice or self.force is not None):
             raise InputError("--revise, --force and --splice are for publishing. Add --publish NAME.")
         if self.revise and self.force is not None:
             raise InputError("--force revises whatever differs. Give it or --revise, not both.")
-        if self.splice and self.revise not in (None, "never"):
+        if self.ledger_splice and self.revise not in (None, "never"):
             raise InputError("--splice extends the published values and revises none. Give it or --revise, not both.")
+
+
+@dataclass(frozen=True)
+class WindowedDelivery(Delivery):
+    """For a method that splices its own windows. It takes `splice` as its option, and the ledger does not."""
+
+    splice: Annotated[
+        Literal["movement", "window", "mean"] | None,
+        Option(help="Join each new window to the series at the last shared period, the first, or all."),
+    ] = None
+
+    @property
+    def ledger_splice(self) -> str | None:
+        return None
 
 
 def present(series: "IndexSeries", delivery: Delivery) -> None:
@@ -87,7 +105,7 @@ def _publish(series: "IndexSeries", name: str, delivery: Delivery) -> None:
 
     sys.stdout.flush()
     receipt = Ledger().publish(
-        name, series, revise=delivery.revise or "new-interval", force=delivery.force, splice=delivery.splice
+        name, series, revise=delivery.revise or "new-interval", force=delivery.force, splice=delivery.ledger_splice
     )
     terminal.say(receipt.summary)
     terminal.remark(receipt.notes, receipt.warnings)

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 EXPERIMENT = "hci"
 STUDIES = "hci-studies"
 _MAX_PARAMETER = 6_000
+_MAX_TAG = 5_000
 _MAX_GROUPS = 30
 
 
@@ -76,6 +77,7 @@ def track_series(series: IndexSeries, name: str | None = None) -> str:
         "hci.command": series.method.replace("_", "-"),
         "hci.first": rows["period"].iloc[0],
         "hci.last": rows["period"].iloc[-1],
+        **_review_tags(series),
     }
     title = name or series.name or " ".join(filter(None, [tags["hci.command"], about.get("trainer")]))
     with _run(EXPERIMENT, title, tags | ({"hci.baseline": about["id"]} if about else {})) as run:
@@ -91,6 +93,15 @@ def track_series(series: IndexSeries, name: str | None = None) -> str:
             {"index": series.to_frame(), **{key: table for key, table in series.tables.items() if key[0] != "_"}}
         )
     return run.id
+
+
+def _review_tags(series: IndexSeries) -> dict[str, str]:
+    """`hci.status` is the latest period's. `hci.review` names every review in the run, or is "none"."""
+    reviews = [
+        " ".join(filter(None, [f.group, f.period, f.shown_status])) for f in series.findings if f.severity == "review"
+    ]
+    named = "; ".join(dict.fromkeys(reversed(reviews))) or "none"
+    return {"hci.status": series.rows["status"].iloc[-1][:_MAX_TAG], "hci.review": named[:_MAX_TAG]}
 
 
 def track_study(

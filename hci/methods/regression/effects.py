@@ -14,6 +14,7 @@ from hci.series.index_series import OK
 NO_DATA, UNLINKED, CARRIED, BEFORE_BASE, NO_INTERVAL = (
     mark.status for mark in (marks.NO_PRICES, marks.UNLINKED, marks.CARRIED, marks.BEFORE_BASE, marks.NO_INTERVAL)
 )
+_ENOUGH = 30
 _DECIMALS = 9  # the solver's rounding must not turn prices that did not move into 99.99999999999999
 
 
@@ -28,13 +29,14 @@ class Effects:
     counts: Codes
     carried: Mask | None = None
     """The periods whose value rests on earlier prices alone."""
+    errors: str = "classical"
 
     @classmethod
     def of(cls, fit: Fit, counts: Codes, errors: str, clusters: Codes | None = None) -> "Effects":
         """From a fit whose first columns are the periods."""
         covariance, freedom = fit.covariance(errors, clusters)
         size = len(counts)
-        return cls(fit.coefficients[:size], covariance[:size, :size], freedom, fit.links, counts)
+        return cls(fit.coefficients[:size], covariance[:size, :size], freedom, fit.links, counts, errors=errors)
 
     def linked_to(self, base: int) -> Mask:
         return (self.links == self.links[base]) & (self.counts > 0)
@@ -55,6 +57,14 @@ class Effects:
             np.maximum(covariance[first, first] + covariance[second, second] - 2 * covariance[first, second], 0)
         )
 
+    def freedom_against(self, base: int) -> Floats:
+        """Robust errors learn each period's noise from its own prices. Where those are few, Welch's rule applies."""
+        n = np.maximum(self.counts, 2)
+        share = n / (n + n[base])
+        welch = 1 / (share**2 / (n[base] - 1) + (1 - share) ** 2 / (n - 1))
+        few = (np.minimum(n, n[base]) < _ENOUGH) & (self.errors != "classical")
+        return np.where(few, np.minimum(self.freedom, welch), self.freedom)
+
     def from_base(self, labels: Sequence[str], base: int) -> pd.DataFrame | None:
         """The covariance of the log index, for the periods that have a value."""
         own, whole = np.flatnonzero(self.linked_to(base)), self.covariance
@@ -66,7 +76,7 @@ class Effects:
         valued, change_errors = periods[linked], np.full(len(labels), np.nan)
         change_errors[valued[1:]] = self.error(valued[:-1], valued[1:])
         logs = np.where(linked, self.values - self.values[base], np.nan)
-        margins = margin(self.error(base, periods), self.freedom, level)
+        margins = margin(self.error(base, periods), self.freedom_against(base), level)
         rows = index_rows(labels, base, scale, logs, margins, change_errors, self.counts)
         if self.carried is not None:
             rows.loc[self.carried & linked, "status"] = CARRIED
@@ -78,7 +88,7 @@ def labelled(covariance: Floats, labels: Sequence[str], periods: Codes) -> pd.Da
     return None if np.isnan(covariance).any() else pd.DataFrame(covariance, names, names)
 
 
-def margin(errors: Floats, freedom: Codes | int, level: float) -> Floats:
+def margin(errors: Floats, freedom: Codes | Floats, level: float) -> Floats:
     return stdtrit(freedom, (1 + level) / 2) * errors
 
 
