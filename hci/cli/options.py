@@ -27,7 +27,7 @@ Level = Annotated[float, Option(help="The intervals' confidence level.")]
 Seed = Annotated[int, Option(min=0, max=2**31 - 1, help="The same seed gives the same result.")]
 Jobs = Annotated[int | None, Option(help="Cores to use. Default: all. Never changes a result.")]
 NoTrack = Annotated[bool, Option("--no-track", help="Do not log the run to MLflow.")]
-_OUTPUTS = ("out", "rejected", "write_sets")
+_OUTPUTS = ("out", "rejected", "write_sets", "findings")
 
 
 @dataclass(frozen=True)
