@@ -19,16 +19,19 @@ S = TypeVar("S", bound=Settings)
 
 
 def read_settings(path: str | Path, model: type[S]) -> S:
+    return parse_settings(read_toml(path), model, str(path))
+
+
+def read_toml(path: str | Path) -> dict[str, Any]:
     try:
         raw = Path(path).read_bytes()
-        content = tomllib.loads(raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"))
+        return tomllib.loads(raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"))
     except OSError as error:
         raise InputError(f"{path}: cannot be opened ({error.strerror}). Check the path.") from error
     except UnicodeDecodeError as error:
         raise InputError(f"{path}: is not UTF-8 text. Save it as UTF-8.") from error
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{path}: is not valid TOML: {error}. Mend that line.") from error
-    return parse_settings(content, model, str(path))
 
 
 def parse_settings(content: dict[str, Any], model: type[S], origin: str) -> S:
