@@ -32,7 +32,9 @@ _OUTPUTS = ("out", "rejected", "write_sets", "findings")
 
 @dataclass(frozen=True)
 class Reading:
-    market: Annotated[str | None, Option(metavar="NAME|FILE", help="diamonds, art, or a market file.")] = None
+    market: Annotated[
+        str | None, Option(metavar="NAME|FILE", help="diamonds, lab-grown, fancy, art, or a market file.")
+    ] = None
     column: Annotated[
         list[str] | None, Option(metavar="FIELD=HEADER", help="Take a field from this column. Repeatable.")
     ] = None

@@ -23,7 +23,7 @@ UNSTORED = "a DataFrame"
 @dataclass(frozen=True)
 class ReadOptions:
     market: str | Path | Market | None = None
-    """"diamonds", "art" or a market file. Without it, whichever built-in market fits the headers."""
+    """A built-in market's name, or a market file. Without it, whichever of diamonds and art fits the headers."""
     columns: Mapping[str, str] = field(default_factory=dict)
     """Field to header, where the market's spellings do not find it."""
     without: Sequence[str] = ()

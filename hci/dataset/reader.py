@@ -19,10 +19,12 @@ from hci.files.sheets import open_sheet
 from hci.markets import matching
 from hci.markets.auctions.lots import as_lots, without_marked_unsold
 from hci.markets.auctions.sizes import can_give_area, with_areas
-from hci.markets.market import BUILT_IN, Market, load_market
+from hci.markets.market import Market, load_market
 from hci.markets.table import CleanTable
 
 Given: TypeAlias = Located | CleanTable
+_GUESSED = ("diamonds", "art")
+"""The markets that headers can tell apart. Those that extend one are used only by name."""
 
 
 def read(source: Input, **reading: Any) -> CleanTable:
@@ -64,7 +66,7 @@ def read_table(found: Given, options: ReadOptions, demands: Demands) -> CleanTab
 
 
 def open_in_market(found: Located, options: ReadOptions, headers: Iterable[str] = ()) -> tuple[Sheet, Market]:
-    markets = [load_market(market) for market in (BUILT_IN if options.market is None else [options.market])]
+    markets = [load_market(market) for market in (_GUESSED if options.market is None else [options.market])]
     known = matching.recogniser(
         [*headers, *options.columns.values(), *(s for m in markets for s in matching.all_spellings(m))]
     )
