@@ -12,6 +12,7 @@ from hci.dataset import snapshots
 from hci.dataset.cleaning import Demands
 from hci.dataset.currency import in_one_currency, with_settled_signs
 from hci.dataset.dataset import Dataset
+from hci.dataset.kinds import with_broad_kinds
 from hci.dataset.options import ReadOptions
 from hci.dataset.reader import Given, read_tables
 from hci.dataset.stacking import stack
@@ -40,6 +41,8 @@ class Needs:
     unsold: bool = False
     """Keep the unsold lots too, with no price."""
     demands: Demands = Demands()  # noqa: RUF009 (it is frozen)
+    always_kinds: bool = False
+    """Put every category that has broad kinds into them, even where its cells do not look like free text."""
 
 
 def load_dataset(
@@ -132,6 +135,8 @@ def load(sources: Sources, options: ReadOptions, period: str | None, needs: Need
     if "artist" in rows and isinstance(rows["artist"].dtype, pd.CategoricalDtype):
         rows["artist"], about_names = with_joined_names(rows, _days(rows) if period else files)
         findings += about_names
+    rows, about_kinds = with_broad_kinds(rows, tables[0].market, always=needs.always_kinds)
+    findings += about_kinds
     told = distinct([*(finding for table in tables for finding in table.findings), *findings])
     data = Dataset(rows, places.astype(np.int32), files, lines, labels, period, tables, as_read, options, told)
     return _in_time_order(data) if period else data
