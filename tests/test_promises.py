@@ -19,7 +19,7 @@ from tests.conftest import ROOT
 
 STORED = ROOT / "tests/stored"
 LAYERS = [
-    {"errors", "findings", "settings", "writing", "periods", "parallel", "hashing", "vectors", "bands"},
+    {"errors", "findings", "settings", "writing", "periods", "parallel", "workers", "hashing", "vectors", "bands"},
     {"files", "design"},
     {"markets"},
     {"dataset"},

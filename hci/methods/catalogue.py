@@ -30,6 +30,8 @@ class Method:
     """What its sub-indices are, where no `by` says."""
     carrier: str | None = None
     """Where periods hand state on: the module with `continued(series, history)` and `covariance_of(series)`."""
+    resumes: bool = False
+    """Whether its function takes `history=`, fits only the later periods, and keeps published values unless forced."""
 
     @property
     def function(self) -> "Callable[..., IndexSeries]":
