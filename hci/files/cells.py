@@ -40,11 +40,22 @@ def text_array(cells: Sequence[Any]) -> pa.Array:
     return pa.array([cell_text(cell).encode(errors="replace") for cell in cells], pa.binary()).cast(pa.string())
 
 
+def _without_views(array: pa.ChunkedArray) -> pa.ChunkedArray:
+    """Polars writes view types, for which Arrow lacks `take` and the text functions."""
+    if pa.types.is_string_view(array.type):
+        return array.cast(pa.large_string())
+    if pa.types.is_binary_view(array.type):
+        return array.cast(pa.large_binary())
+    if pa.types.is_dictionary(array.type) and pa.types.is_string_view(array.type.value_type):
+        return array.cast(pa.dictionary(array.type.index_type, pa.large_string()))
+    return array
+
+
 class Column:
     """One column's cells. Work is done once per distinct value, and spread over the rows by `codes`."""
 
     def __init__(self, array: pa.Array | pa.ChunkedArray) -> None:
-        self.array = array if isinstance(array, pa.ChunkedArray) else pa.chunked_array([array])
+        self.array = _without_views(array if isinstance(array, pa.ChunkedArray) else pa.chunked_array([array]))
 
     @classmethod
     def of(cls, values: "pd.Series | Column") -> "Column":

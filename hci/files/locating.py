@@ -25,11 +25,15 @@ Inputs: TypeAlias = Input | Sequence[Input] | Mapping[str, Input]
 """Files, folders or DataFrames. A mapping gives each one a name, which may be its date."""
 
 DATA_SUFFIXES = (
-    *(".csv", ".tsv", ".psv", ".tab", ".txt", ".json", ".jsonl", ".ndjson", ".parquet", ".pq"),
+    *(".csv", ".tsv", ".psv", ".tab", ".txt", ".json", ".jsonl", ".ndjson", ".xml", ".parquet", ".pq"),
     *(".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".gz", ".bz2", ".xz", ".zip"),
 )
 # ISA-L unpacks gzip several times as fast as zlib, which is what makes refusing a huge one quick.
-_UNPACKERS: dict[bytes, Any] = {b"\x1f\x8b": igzip.open, b"BZh9": bz2.open, b"\xfd7zXZ": lzma.open}
+_UNPACKERS: dict[bytes, Any] = {
+    b"\x1f\x8b": igzip.open,
+    b"\xfd7zXZ": lzma.open,
+    **{b"BZh%d1AY&" % level: bz2.open for level in range(1, 10)},
+}
 _DAMAGE: tuple[Any, ...] = (
     OSError,
     EOFError,
@@ -129,9 +133,15 @@ def _is_data(name: str) -> bool:
     return not hidden and name.lower().endswith(DATA_SUFFIXES)
 
 
+def _data_among(names: list[str]) -> list[str]:
+    """XML beside other tables is most often a description of them."""
+    data = list(filter(_is_data, names))
+    return [name for name in data if not name.lower().endswith(".xml")] or data
+
+
 def _files(path: Path) -> list[DataFile]:
     if os.path.isdir(path):
-        inside = [Path(child) for child in sorted(glob("*", root_dir=path)) if _is_data(child)]
+        inside = _data_among(sorted(glob("*", root_dir=path)))
         files = [file for child in inside if (path / child).is_file() for file in _files(path / child)]
         if not files:
             raise InputError(f"{path}: this folder holds no data files. Name a folder of CSV, Excel or Parquet files.")
@@ -158,7 +168,7 @@ def _archived(whole: DataFile, archive: zipfile.ZipFile) -> list[DataFile]:
     names = sorted(archive.namelist())
     if "[Content_Types].xml" in names or "content.xml" in names:  # workbooks are zip archives too
         return [whole]
-    members = [name for name in names if _is_data(name) and not Path(name).name.lower().startswith("readme")]
+    members = [name for name in _data_among(names) if not Path(name).name.lower().startswith("readme")]
     if not members:
         raise InputError(f"{whole.name}: this archive holds no data files. Put a CSV, Excel or Parquet file in it.")
     if len(members) == 1:  # the date may be in either name

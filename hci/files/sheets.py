@@ -8,15 +8,20 @@ from hci.errors import InputError
 from hci.files.cells import Sheet
 from hci.files.delimited import open_delimited, open_text
 from hci.files.grid import IsKnown
+from hci.files.json_records import JSON_REMARK, open_json
 from hci.files.limits import check_size
 from hci.files.locating import DataFile, Input, Located, NamedFrame, locate_one
 from hci.files.spelling import header_key
-from hci.files.text_survey import declared_encoding, survey
-from hci.files.typed_tables import JSON_REMARK, open_frame, open_json, open_parquet
+from hci.files.text_survey import Survey, declared_encoding, survey
+from hci.files.typed_tables import open_frame, open_parquet
 from hci.files.workbook import open_workbook
+from hci.files.xml_records import encoding_in_prolog, open_xml
 from hci.parallel import ahead
 
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_WEB_PAGE = re.compile(r"(<\?xml[^>]*>\s*)?<(!doctype\s+html|html|head|body|meta|div|table[^>]*>\s*<t[rhb])", re.I)
+_XML = re.compile(r"<(\?xml|!--|!DOCTYPE|[^\W\d][\w:.-]*(\s+[\w:.-]+\s*=|\s*>\s*<))")
+"""Narrow enough to pass over a CSV with headers such as <DATE>,<PRICE>."""
 
 
 def open_sheet(
@@ -44,18 +49,25 @@ def open_sheet(
     declared = declared_encoding(found.name, start, encoding)
     try:
         opening = start.decode(declared or "utf-8", "replace").lstrip("\ufeff \t\r\n")
-        if re.match(r"<(!doctype|html|\?xml|table)", opening, re.IGNORECASE):
-            raise InputError(
-                f"{found.name}: is a web page or XML. Open it in a spreadsheet and save it as CSV or .xlsx."
-            )
+        if _WEB_PAGE.match(opening):
+            raise InputError(f"{found.name}: is a web page. Open it in a spreadsheet and save it as CSV or .xlsx.")
+        if _XML.match(opening):
+            surveyed = survey(found, declared or encoding_in_prolog(opening), one_line_allowed=True)
+            with open_text(found, surveyed.encoding) as text:
+                return _with(open_xml(found, text, is_known, sheet), surveyed)
         opening = re.sub(rf"^({JSON_REMARK.pattern}.*\n\s*)+", "", opening)
         if re.match(r'(\[\s*)?\{\s*"', opening):
-            with open_text(found, survey(found, declared, one_line_allowed=opening[0] == "[").encoding) as text:
-                return open_json(found, text)
+            surveyed = survey(found, declared, one_line_allowed=True)
+            with open_text(found, surveyed.encoding) as text:
+                return _with(open_json(found, text, is_known, sheet), surveyed)
         sha256 = ahead(found.sha256)  # on the core that the survey leaves idle
         return replace(open_delimited(found, survey(found, declared), is_known), sha256=sha256)
     except UnicodeError as error:
         raise InputError(f"{found.name}: is not {declared} text ({error}). Check --encoding.") from error
+
+
+def _with(sheet: Sheet, surveyed: Survey) -> Sheet:
+    return replace(sheet, findings=(*surveyed.findings, *sheet.findings))
 
 
 def _among(headers: Iterable[str]) -> IsKnown:

@@ -1,24 +1,19 @@
-"""Tables whose cells already have types: DataFrames, Parquet and JSON."""
+"""Tables whose cells already have types: DataFrames and Parquet."""
 
 import hashlib
 import io
 import json
-import re
-from collections.abc import Iterator, Sequence
-from typing import IO, Any
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
 from hci.errors import InputError
-from hci.files.cells import Cells, Column, Sheet, cell_text, text_array
+from hci.files.cells import Cells, Column, Sheet, cell_text
 from hci.files.limits import check_size
 from hci.files.locating import DataFile, NamedFrame
 from hci.files.spelling import tidy
-
-JSON_REMARK = re.compile("(?:```|#|//)")
-"""How a comment or a pasted code fence starts. No line of JSON starts so."""
 
 
 def open_frame(source: NamedFrame) -> Sheet:
@@ -73,46 +68,3 @@ def open_parquet(file: DataFile, content: bytes | None) -> Sheet:
         return Cells(np.arange(about.num_rows) + 1, {p: Column(table.column(index)) for p, index in at.items()})
 
     return Sheet(file.name, [tidy(name) for name in names], load, file.sha256, str(file.path), "point")
-
-
-def open_json(file: DataFile, text: IO[str]) -> Sheet:
-    lines: list[int] = []
-    records: list[dict[str, Any]] = []
-    names: dict[str, None] = {}
-    for line, record in _records(file.name, text):
-        lines.append(line)
-        records.append(record)
-        names.update(dict.fromkeys(record))
-        check_size(file.name, columns=len(names))
-    keys = list(names)
-
-    def load(positions: Sequence[int]) -> Cells:
-        columns = {p: Column(text_array([record.get(keys[p]) for record in records])) for p in positions}
-        broken = np.array([not record for record in records], dtype=bool)
-        return Cells(np.array(lines, dtype=np.int64), columns, {"that are no JSON record": broken})
-
-    headers = [tidy(name.encode(errors="replace").decode()) for name in keys]
-    return Sheet(file.name, headers, load, file.sha256, str(file.path), "point")
-
-
-def _records(name: str, text: IO[str]) -> Iterator[tuple[int, dict[str, Any]]]:
-    """JSON Lines, or one array of records. A broken line gives an empty record."""
-    started = False
-    lines = (pair for pair in enumerate(text, 1) if pair[1].strip() and not JSON_REMARK.match(pair[1].lstrip()))
-    for number, line in lines:
-        if not started and line.lstrip().startswith("["):
-            whole = _parsed(line + "".join(later for _, later in lines))
-            if not isinstance(whole, list):
-                raise InputError(f"{name}: is not valid JSON. Save it as JSON Lines, with a record to a line.")
-            yield from ((n, item if isinstance(item, dict) else {}) for n, item in enumerate(whole, 1))
-            return
-        started = True
-        record = _parsed(line.strip().rstrip(","))
-        yield number, record if isinstance(record, dict) else {}
-
-
-def _parsed(text: str) -> Any:
-    try:
-        return json.loads(text)
-    except (ValueError, RecursionError):
-        return None
