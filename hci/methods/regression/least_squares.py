@@ -17,6 +17,7 @@ Identify = Callable[[Floats], tuple[Mask, Codes]]
 
 ERRORS = ("classical", "robust", "clustered")
 _BLOCK = 16_384
+_EXACT = 1e-9
 
 
 def _scaled(matrix: sparse.csr_array, by: Floats) -> sparse.csr_array:
@@ -111,6 +112,18 @@ class Fit:
         """Each row's part in the error of a sum of coefficients. Their squares add up to its robust variance."""
         correction = np.sqrt(len(self.residuals) / self.freedom) if self.freedom else np.nan
         return correction * self.weights * self.residuals * self.design.times(self.inverse @ contrast)
+
+    def hidden_covariance(self) -> Floats:
+        """What robust errors miss: a row that alone decides a coefficient is fitted exactly, and shows no noise.
+
+        Such rows are given the variance of all the others.
+        """
+        exact = (np.abs(self.residuals) < _EXACT) & (self.design.mean_weights < 1)
+        if not exact.any() or self.freedom < 1:
+            return np.zeros_like(self.inverse)
+        return (
+            self.inverse @ self.design.cross_product(exact * self.weights) @ self.inverse * self.squares / self.freedom
+        )
 
     def covariance(self, errors: str, clusters: Codes | None = None) -> tuple[Floats, int]:
         """With its degrees of freedom; NaN where there are none. Clusters are the absorbed groups unless given.

@@ -14,7 +14,8 @@ from hci.dataset.loading import Sources
 from hci.design import indicators
 from hci.errors import InputError
 from hci.files.locating import Input
-from hci.methods.regression.characteristics import Terms, terms_of
+from hci.methods.regression.absorbing import MAX_TERMS, joint_levels, link_findings, to_absorb
+from hci.methods.regression.characteristics import Terms, all_terms
 from hci.methods.regression.effects import Effects
 from hci.methods.regression.identification import KNOWN, by_rank
 from hci.methods.regression.least_squares import Codes, Floats, Mask, least_squares
@@ -29,9 +30,6 @@ from hci.methods.regression.results import (
 from hci.methods.regression.selection import as_list, only
 from hci.methods.regression.set_fit import renumbered
 from hci.series.index_series import IndexSeries
-
-MAX_TERMS = 4_000
-_ABSORB_FROM = 50
 
 
 def time_dummy(
@@ -72,6 +70,7 @@ def time_dummy(
     position = choose_base(data, effects, base, None, details)
     rows = effects.rows(data.labels, position, level, data.scale)
     warn_if_thin(rows, effects.counts, chosen_errors, details)
+    details.findings += link_findings(data, model.fields)
     settings = {
         "base": None if base is None else str(base),
         "artists": artists,
@@ -124,18 +123,16 @@ class _Model:
 
     def fit(self, positions: Codes) -> tuple[Effects, pd.DataFrame]:
         rows, periods = self.data.rows.iloc[positions], self.data.periods[positions]
-        count, absorbed = len(self.data.labels), self._widest_category(rows)
-        terms = [terms_of(self.data.market, field, rows[field]) for field in self.fields if field != absorbed]
+        count, absorbed = len(self.data.labels), to_absorb(self.data.market, self.fields, rows)
+        terms = all_terms(self.data.market, [field for field in self.fields if field not in absorbed], rows)
         self._check_width(terms)
         x = sparse.hstack([indicators(periods, count), *(own.columns for own in terms)], format="csr")
-        groups = (
-            np.zeros(len(rows), np.int32)
-            if absorbed is None
-            else pd.factorize(rows[absorbed], use_na_sentinel=False)[0]
-        )
+        groups = joint_levels(rows, absorbed)
         identify = partial(by_rank, sizes=x.power(2).sum(axis=0), periods=count)
         fit = least_squares(x, np.log(rows["price"].to_numpy()), identify, groups=groups)
         covariance, freedom = fit.covariance(self.errors, renumbered(self.items[positions]))
+        if self.errors != "classical":
+            covariance = covariance + fit.hidden_covariance()
         effects = Effects(
             fit.coefficients[:count],
             covariance[:count, :count],
@@ -145,12 +142,6 @@ class _Model:
         )
         known = fit.links[count:] == KNOWN
         return effects, _coefficients(terms, fit.coefficients[count:], covariance.diagonal()[count:], known)
-
-    def _widest_category(self, rows: pd.DataFrame) -> str | None:
-        """A field with many levels, such as the artist, is absorbed and needs no columns."""
-        kinds = self.data.market.fields
-        levels = {field: rows[field].nunique() for field in self.fields if kinds[field].kind == "category"}
-        return max((field for field in levels if levels[field] >= _ABSORB_FROM), key=levels.__getitem__, default=None)
 
     def _check_width(self, terms: list[Terms]) -> None:
         if (width := sum(len(own.names) for own in terms)) > MAX_TERMS:

@@ -63,3 +63,47 @@ def test_without_characteristics_it_warns_that_it_is_a_mean():
     series = hci.time_dummy(table("date,price; 2000,1; 2000,4; 2001,3"))
     assert values(series) == pytest.approx([100, 150])
     assert "geometric mean" in series.warnings[0]
+
+
+def market_of(**fields):
+    return {"name": "things", "fields": {name: {"kind": kind} for name, kind in fields.items()}}
+
+
+def test_several_categories_of_thousands_of_levels_are_absorbed_together():
+    rng = np.random.default_rng(0)
+    address = rng.integers(30_000, size=60_000)
+    year = (rng.random(60_000) < address / 30_000).astype(int)
+    price = np.exp(address / 10_000) * 1.1**year
+    sales = pd.DataFrame(
+        {"address": address, "postcode": address // 3, "date": (2000 + year).astype(str), "price": price}
+    )
+    series = hci.time_dummy(sales, market=market_of(address="category", postcode="category"))
+    assert values(series) == pytest.approx([100, 110])
+    assert next(f for f in series.findings if f.code == "absorbed-together").figures["fields"] == [
+        "address",
+        "postcode",
+    ]
+
+
+def test_a_period_that_hangs_on_one_pair_has_that_pairs_error_and_a_flag():
+    rng = np.random.default_rng(0)
+    title = [*np.repeat(np.arange(200), 2), 900, 900]
+    year = [*np.repeat([2000, 2001], 200), 2000, 2001]
+    sales = pd.DataFrame({"title": title, "date": np.array(year, str), "price": np.exp(rng.normal(5, 0.1, 402))})
+    rows = hci.time_dummy(sales, market=market_of(title="category")).rows
+    assert np.log(rows["upper"] / rows["index"])[1] == pytest.approx(1.97 * 0.1 * np.sqrt(2), rel=0.15)
+    assert rows["status"].str.contains("review: few comparable prices").all()
+
+
+def test_coordinates_see_through_a_move_toward_the_centre():
+    rng = np.random.default_rng(0)
+    year = rng.integers(2, size=8000)
+    north, east = rng.uniform(-1, 1, (2, 8000)) * np.where(year & (rng.random(8000) < 0.5), 0.5, 1)
+    price = np.exp(-np.hypot(north, east)) * 1.1**year
+    sales = pd.DataFrame({"north": north, "east": east, "date": (2000 + year).astype(str), "price": price})
+    sales.loc[:20, "east"] = np.nan
+    flat = market_of(north="number", east="number")
+    assert values(hci.time_dummy(sales, market=flat))[1] > 125
+    assert values(hci.time_dummy(sales, market=flat | {"coordinates": ["north", "east"]}))[1] == pytest.approx(
+        110, abs=0.5
+    )
