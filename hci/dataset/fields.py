@@ -9,10 +9,11 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from hci.dataset.attributes import read_ids
+from hci.dataset.currency_names import named_currency
+from hci.dataset.measures import read_measures
 from hci.dataset.options import ReadOptions
 from hci.files.cells import Column
 from hci.files.dates import read_dates
-from hci.files.money import currency_code
 from hci.files.spelling import is_empty
 from hci.findings import Finding, note
 from hci.markets.levels import Vocabulary, categorical, read_levels
@@ -45,10 +46,12 @@ class FieldReader:
             return self._dates(needed)
         if self.name == "currency":
             codes = categorical(
-                [None if is_empty(cell) else currency_code(cell) for cell in self.column.values], self.column
+                [None if is_empty(cell) else named_currency(cell) for cell in self.column.values], self.column
             )
             return Read(codes, [("with an unknown currency", codes.isna() & self._filled(), self.column)])
         kind = self.market.fields[self.name].kind
+        if (unit := self.market.fields[self.name].measured_in) is not None:
+            return self._number(read_measures(self.column, unit, self.where, self.options.decimal))
         if kind == "money":
             return Read(np.where(numbers() >= 0, numbers(), np.nan))
         return self._number(numbers()) if kind == "number" else self._levels(whole_feed)

@@ -43,6 +43,7 @@ _YEAR_LAST = re.compile(
 )
 _CLOCK = re.compile(r"t?\d\d?:\d\d(:\d\d)?(\.\d+)?\s*([ap]\.?m\.?)?\s*(z|[-+]\d\d:?\d\d)?")
 _ISO_DAY = re.compile(r"((1[6-9]|2[01])[0-9]{2}-[0-9]{2}-[0-9]{2})?")
+_DECIMAL_YEAR = re.compile(r"(1[6-9]|2[01])[0-9]{2}(\.[0-9]+)?")
 _EXCEL_EPOCH = date(1899, 12, 30)
 _YEARS = range(1600, 2200)
 ORDERS = ("day-first", "month-first")
@@ -64,6 +65,8 @@ def read_dates(column: Column, where: str, order: str | None) -> Dates:
     column = _without_clock(column)
     if (days := _iso_days(column.values)) is not None:
         return Dates(column.spread(days))
+    if (decimal := _decimal_years(column)) is not None:
+        return decimal
     readings = [_readings(value) for value in column.values]
     used = [(value, pair) for value, pair, n in zip(column.values, readings, column.counts, strict=True) if n]
     only = [next((value for value, pair in used if pair[side] and not pair[1 - side]), None) for side in (0, 1)]
@@ -97,6 +100,28 @@ def _iso_days(cells: list[str]) -> NDArray[np.datetime64] | None:
         return np.array(cells, "datetime64[D]").astype("datetime64[s]")
     except ValueError:
         return None
+
+
+def _decimal_years(column: Column) -> Dates | None:
+    """A column such as 2019.9167. Where every fraction could be a month's number, as in 2019.11, it is not one."""
+    cells = [cell.replace(",", ".") for cell in column.values]
+    fits = np.array([bool(_DECIMAL_YEAR.fullmatch(cell)) for cell in cells])
+    fractions = {cell[5:] for cell, fit in zip(cells, fits, strict=True) if fit}
+    if all(re.fullmatch(r"0*|0?[1-9]|1[0-2]", digits) for digits in fractions):
+        return None
+    if column.counts[fits].sum() < column.counts[[bool(cell) for cell in cells]].sum() / 2:
+        return None
+    years = np.array([float(cell) if fit else 1970 for cell, fit in zip(cells, fits, strict=True)]) - 1970
+    months = np.round(years * 12)
+    # Twelfths are rounded as they are written: 2019.083 is February, though it falls on the 31st of January.
+    monthly = bool((np.abs(years - months / 12) < 0.0051).all())
+    starts, ends = (
+        (np.floor(years) + ahead).astype(int).astype("datetime64[Y]").astype("datetime64[D]") for ahead in (0, 1)
+    )
+    into = np.minimum(years % 1 * (length := (ends - starts).astype(int)) + 0.02, length - 1).astype(int)
+    days = (months.astype(int).astype("datetime64[M]") if monthly else starts + into).astype("datetime64[s]")
+    days[~fits] = np.datetime64("NaT")
+    return Dates(column.spread(days), int(column.counts[fits].sum()) if monthly else 0)
 
 
 def _without_clock(column: Column) -> Column:
