@@ -1,7 +1,7 @@
 """The hedonic time-dummy index: log price on the market's characteristics and the periods."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -14,6 +14,7 @@ from hci.dataset.loading import Sources
 from hci.design import indicators
 from hci.errors import InputError
 from hci.files.locating import Input
+from hci.findings import Finding
 from hci.methods.regression.absorbing import MAX_TERMS, joint_levels, link_findings, to_absorb
 from hci.methods.regression.characteristics import Terms, all_terms
 from hci.methods.regression.effects import Effects
@@ -104,6 +105,16 @@ def _usable_fields(data: Dataset, details: Details) -> list[str]:
             fields.append(field)
     if fields:
         details.note("fields", f"The model allows for {', '.join(fields)}.")
+    elif data.market.texts:
+        unread = Finding(
+            "only-text",
+            "review",
+            f"the items are described only by text ({', '.join(data.market.texts)}), which this regression cannot "
+            "read. So this is only the geometric mean price, which moves with the mix.",
+            "`hci index` and `hci train` learn from text.",
+            status="no quality adjustment",
+        )
+        details.findings += [unread, *(replace(unread, message="", advice="").at(label) for label in data.labels)]
     else:
         details.warn(
             "no-fields",
@@ -139,6 +150,7 @@ class _Model:
             freedom,
             fit.links[:count],
             np.bincount(periods, minlength=count),
+            errors=self.errors,
         )
         known = fit.links[count:] == KNOWN
         return effects, _coefficients(terms, fit.coefficients[count:], covariance.diagonal()[count:], known)
