@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
-from typer import Option
+from typer import Exit, Option
 
 import hci
 from hci.cli import terminal
@@ -15,7 +15,11 @@ from hci.cli.options import Format, NoTrack
 from hci.errors import InputError, check_choice
 
 if TYPE_CHECKING:
+    from hci.findings import Finding
     from hci.series.index_series import IndexSeries
+
+Person = Annotated[str | None, Option(metavar="NAME", help="Who accepts. Default: your login name.")]
+REVIEW_EXIT = 3
 
 
 @dataclass(frozen=True)
@@ -43,6 +47,17 @@ class Delivery:
     diagnostics: Annotated[
         bool, Option("--diagnostics", help="Add volatility, revision, and the error in predicting repeat sales.")
     ] = False
+    findings: Annotated[
+        Path | None, Option(metavar="FILE", help="Save the findings as CSV, with the rows to look at.")
+    ] = None
+    strict: Annotated[
+        bool, Option("--strict", help="On a review that nobody has accepted, publish nothing and exit with 3.")
+    ] = False
+    accept: Annotated[
+        list[str] | None, Option(metavar="CODE[:PERIOD]", help="Accept this review, for --reason. Repeatable.")
+    ] = None
+    reason: Annotated[str | None, Option(metavar="TEXT", help="Why the accepted values are right.")] = None
+    person: Person = None
 
     @property
     def ledger_splice(self) -> str | None:
@@ -51,6 +66,10 @@ class Delivery:
     def __post_init__(self) -> None:
         if self.publish is None and (self.revise or self.ledger_splice or self.force is not None):
             raise InputError("--revise, --force and --splice are for publishing. Add --publish NAME.")
+        if bool(self.accept) != bool((self.reason or "").strip()):
+            raise InputError('--accept and --reason go together, as in --accept influence --reason "they are real".')
+        if self.accept and self.publish is None:
+            raise InputError("The ledger keeps an acceptance with the published series. Add --publish NAME.")
         if self.revise and self.force is not None:
             raise InputError("--force revises whatever differs. Give it or --revise, not both.")
         if self.ledger_splice and self.revise not in (None, "never"):
@@ -73,6 +92,7 @@ class WindowedDelivery(Delivery):
 
 def present(series: "IndexSeries", delivery: Delivery) -> None:
     """Print the series, and save it if asked."""
+    from hci.review.listing import findings_table
     from hci.writing import write_csv
 
     details = [name for name in series.tables if not name.startswith("_")]
@@ -82,33 +102,56 @@ def present(series: "IndexSeries", delivery: Delivery) -> None:
         check_choice("--show", delivery.show, details)
     terminal.account(series.sources)
     terminal.show(series.tables[delivery.show] if delivery.show else series.to_frame(), delivery.format)
-    terminal.remark(series.notes, series.warnings)
+    terminal.tell(series.findings)
     if details and delivery.format == "table" and not delivery.show:
         terminal.say(f"More with --show: {', '.join(details)}.")
     if delivery.out:
         write_csv(series.to_frame(), delivery.out, decimals=8)
+    if delivery.findings:
+        write_csv(findings_table(series.findings), delivery.findings)
 
 
 def deliver(series: "IndexSeries", delivery: Delivery) -> None:
+    from hci.review.acceptance import ReviewNeeded, require_accepted
+
     present(hci.diagnose(series) if delivery.diagnostics else series, delivery)
-    if delivery.publish is not None:
-        _publish(series, delivery.publish, delivery)
+    held = None
+    try:
+        if delivery.publish is not None:
+            series = series.with_findings(*_publish(series, delivery.publish, delivery))
+        elif delivery.strict:
+            require_accepted(series.findings)
+    except ReviewNeeded as error:
+        held = error
     if not delivery.no_track:
         with tracking_may_fail():
             from hci.tracking.runs import track_series
 
             terminal.say(f"Tracked in MLflow as run {track_series(series, delivery.publish)}. See it with `hci ui`.")
+    if held:
+        terminal.say(f"Stopped by --strict. {held}")
+        raise Exit(REVIEW_EXIT)
 
 
-def _publish(series: "IndexSeries", name: str, delivery: Delivery) -> None:
+def _publish(series: "IndexSeries", name: str, delivery: Delivery) -> "tuple[Finding, ...]":
+    """Returns the acceptances of its reviews."""
     from hci.ledger import Ledger
 
     sys.stdout.flush()
     receipt = Ledger().publish(
-        name, series, revise=delivery.revise or "new-interval", force=delivery.force, splice=delivery.ledger_splice
+        name,
+        series,
+        revise=delivery.revise or "new-interval",
+        force=delivery.force,
+        splice=delivery.ledger_splice,
+        strict=delivery.strict,
+        accept=dict.fromkeys(delivery.accept or (), delivery.reason or ""),
+        person=delivery.person,
     )
     terminal.say(receipt.summary)
     terminal.remark(receipt.notes, receipt.warnings)
+    terminal.tell(receipt.accepted)
+    return receipt.accepted
 
 
 @contextmanager

@@ -9,7 +9,7 @@ from typer import Argument, Option
 
 import hci
 from hci.cli import terminal
-from hci.cli.delivery import Delivery, deliver, present
+from hci.cli.delivery import Delivery, Person, deliver, present
 from hci.cli.options import Format, Period, with_groups
 from hci.cli.series_options import Name, Series, SeriesReading, SeveralSeries
 from hci.errors import InputError
@@ -36,9 +36,20 @@ def show(
     show: Annotated[
         str | None, Option(metavar="TABLE", help="Print a detail table, such as revisions, in place of the index.")
     ] = None,
+    findings: Annotated[Path | None, Option(metavar="FILE", help="Save the findings as CSV.")] = None,
 ) -> None:
     """Print a published series."""
-    _print(hci.Ledger().read(name, as_of=as_of), Delivery(format, out, show))
+    _print(hci.Ledger().read(name, as_of=as_of), Delivery(format, out, show, findings=findings))
+
+
+def accept(
+    name: Name,
+    review: Annotated[str, Argument(metavar="CODE[:PERIOD]", help="The review, as `hci series show` names it.")],
+    reason: Annotated[str, Option(metavar="TEXT", help="Why the value is right. The report shows it.")],
+    person: Person = None,
+) -> None:
+    """Accept a review of a value that is already published."""
+    terminal.tell(hci.Ledger().accept(name, review, reason, person=person))
 
 
 def log(name: Name, format: Format = "table") -> None:
@@ -154,14 +165,19 @@ def combine(
 
 def _print(series: "IndexSeries", delivery: Delivery) -> None:
     """Without the account of every file that was ever read, or the notes on earlier periods."""
+    from hci.review.acceptance import ACCEPTED
+
     latest = (None, series.rows["period"].iloc[-1])
-    findings = (f if f.period in latest or f.severity != "note" else replace(f, message="") for f in series.findings)
+    findings = (
+        f if f.period in latest or f.severity != "note" or f.code == ACCEPTED else replace(f, message="")
+        for f in series.findings
+    )
     present(replace(series, sources=(), findings=tuple(findings)), delivery)
 
 
 def register(app: typer.Typer) -> None:
     group = typer.Typer(no_args_is_help=True, rich_markup_mode=None)
     group.command("list")(list_series)
-    for command in (show, log, verify, link, rebase, resample, smooth, combine):
+    for command in (show, accept, log, verify, link, rebase, resample, smooth, combine):
         group.command()(command)
     app.add_typer(group, name="series", help="The ledger, and operations on any series.")

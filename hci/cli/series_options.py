@@ -42,5 +42,5 @@ class SeriesReading:
             source, columns=columns, dates=self.dates, decimal=self.decimal, encoding=self.encoding, sheet=self.sheet
         )
         if series.method == "read_series" and not quiet:
-            terminal.remark(series.notes, series.warnings)
+            terminal.tell(series.findings)
         return series

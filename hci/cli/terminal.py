@@ -3,15 +3,17 @@
 import json
 import re
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     import pandas as pd
 
+    from hci.findings import Finding
     from hci.markets.table import Source
 
+_MOST_OF_A_KIND = 3
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 
@@ -29,6 +31,30 @@ def remark(notes: Iterable[str] = (), warnings: Iterable[str] = ()) -> None:
         say(f"Note: {note}")
     for warning in warnings:
         say(f"Warning: {warning}")
+
+
+def tell(findings: "Sequence[Finding]") -> None:
+    """Notes, then warnings, and reviews last, where the eye rests. Of each kind of review, only the latest few."""
+    from hci.findings import sentences
+    from hci.review.acceptance import ACCEPTED, name_of, still_open
+
+    notes = sentences((f for f in findings if f.code != ACCEPTED), "note")
+    accepted = sentences((f for f in findings if f.code == ACCEPTED), "note")
+    remark([*notes, *accepted[-_MOST_OF_A_KIND:]], sentences(findings, "warning"))
+    by_code: dict[str, list[Finding]] = {}
+    for review in still_open(findings):
+        by_code.setdefault(review.code, []).append(review)
+    for code, own in by_code.items():
+        shown = ([review for review in own if review.message] or own)[-_MOST_OF_A_KIND:]
+        for review in shown:
+            group = f", sub-index {review.group}" if review.group else ""
+            say(f"\nREVIEW {name_of(review)}{group} ({review.status or code})")
+            for line in filter(None, (review.message, review.advice)):
+                say(f"  {line}")
+        if len(own) > len(shown):
+            say(f"\nREVIEW {code}: {len(own) - len(shown):,} more. --findings FILE lists them all.")
+    if by_code:
+        say("")
 
 
 def account(sources: "Iterable[Source]") -> None:

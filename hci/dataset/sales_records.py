@@ -5,7 +5,7 @@ import pandas as pd
 
 from hci import periods
 from hci.dataset.dataset import Codes, Dataset, Mask
-from hci.findings import note
+from hci.findings import Finding
 
 TOKEN, REPEAT = "with a token price", "that repeat an earlier record of the same sale"
 TOKEN_FACTOR = 1_000
@@ -21,9 +21,8 @@ def market_sales(data: Dataset) -> Dataset:
         return data
     for code, reason, find, field in (("token-price", TOKEN, _tokens, "price"), ("repeat", REPEAT, _repeats, "id")):
         if (found := find(data)).any():
-            count = int(found.sum())
-            seen = f"Rows {reason} are left out: {count:,} in all."
-            listed = note(code, seen, figures={"rows": count}, rows=data.lines_by_file(found))
+            # It needs no message, since the account of rows left out has one. That names only the first lines.
+            listed = Finding(code, figures={"rows": int(found.sum()), "reason": reason}, rows=data.lines_by_file(found))
             data = data.leave_out(found, reason, field).with_findings(listed)
     return data
 
@@ -60,6 +59,7 @@ def _repeats(data: Dataset) -> Mask:
     """Rows that equal an earlier one in every field, the id among them.
 
     An id that often has different prices on one day names a product, not an item. Two of its sales can be alike.
+    That too is judged on the sales up to each month.
     """
     found = np.zeros(len(data.rows), bool)
     if "id" not in data.rows:
@@ -69,7 +69,9 @@ def _repeats(data: Dataset) -> Mask:
     keys = ids[known] * (np.ptp(days) + 1) + days[known] - days.min()
     shared = pd.Series(keys).duplicated(keep=False).to_numpy()
     rows = data.rows.iloc[known[shared]].assign(id=keys[shared])
-    clashing = len(rows.drop_duplicates(["id", "price"])) - rows["id"].nunique()
-    if clashing <= max(_MOST_CLASHING * len(known), 1):
-        found[known[shared]] = rows.duplicated().to_numpy()
+    clashes = (rows.duplicated("id") & ~rows.duplicated(["id", "price"])).to_numpy()
+    months = (months := occasions(data, "month"))[known] - months.min()
+    so_far = np.bincount(months).cumsum()
+    of_items = np.bincount(months[shared], clashes, len(so_far)).cumsum() <= np.maximum(_MOST_CLASHING * so_far, 1)
+    found[known[shared]] = rows.duplicated().to_numpy() & of_items[months[shared]]
     return found

@@ -2,7 +2,7 @@
 
 import os
 import sqlite3
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from datetime import UTC, date, datetime, time
 from pathlib import Path
 
@@ -10,7 +10,8 @@ import pandas as pd
 
 from hci import periods
 from hci.errors import InputError, check_choice, did_you_mean
-from hci.ledger import publishing, verification
+from hci.findings import Finding
+from hci.ledger import acceptances, publishing, verification
 from hci.ledger.entries import Entries, standing
 from hci.ledger.file import private_copy, transaction
 from hci.ledger.reading import published_series
@@ -40,11 +41,17 @@ class Ledger:
         revise: str = "new-interval",
         force: str | None = None,
         splice: str | None = None,
+        strict: bool = False,
+        accept: Mapping[str, str] | None = None,
+        person: str | None = None,
     ) -> Receipt:
         """Append the series' new values, and those that the rule revises. `force` is a reason to revise them all.
 
         `splice` ("movement", "window" or "mean") scales the new periods to meet published values that the fit revises.
         It takes the place of the rule, which would put spliced values back on the fit's scale.
+
+        `strict` raises `ReviewNeeded`, and records nothing, if the series has a review that nobody has accepted.
+        `accept` gives the reason for accepting each review, by "CODE" or "CODE:PERIOD". `person` defaults to the login.
         """
         check_choice("--revise", revise, RULES)
         if splice is not None:
@@ -60,8 +67,18 @@ class Ledger:
             raise InputError(f"Not published: there are no periods to add to '{name}'.")
         if len(twice := series.rows["period"][series.rows["period"].duplicated()]):
             raise InputError(f"Not published: there are two values for {twice.iloc[0]}. Give each its own date.")
+        policy = publishing.Policy(revise, force, splice, strict, accept or {}, person)
         with transaction(self.path, writing=True) as database:
-            return publishing.publish(database, name, series, publishing.Policy(revise, force, splice))
+            return publishing.publish(database, name, series, policy)
+
+    def accept(self, name: str, review: str, reason: str, *, person: str | None = None) -> tuple[Finding, ...]:
+        """Accept a review of values that are already published, by "CODE" or "CODE:PERIOD". Returns the acceptances."""
+        with transaction(self.path, writing=self.path.exists()) as database:
+            findings = published_series(self._entries(database, name)).findings
+            accepted = acceptances.record(
+                database, name, findings, {review: reason}, person, publishing.moment(database)
+            )
+        return tuple(f for f in accepted if review in (f.figures["code"], f"{f.figures['code']}:{f.period}"))
 
     def link(
         self, name: str, new: str | IndexSeries, *, at: str | None = None, reason: str = "", correlation: float = 0.0
@@ -73,7 +90,7 @@ class Ledger:
         if new == name:
             raise InputError(f"'{name}' cannot be linked to itself. Publish the new definition under another name.")
         with transaction(self.path, writing=self.path.exists()) as database:
-            other = self._entries(database, new) if isinstance(new, str) else new
+            other = self._entries(database, new) if isinstance(new, str) else acceptances.stamped(new)
             publishing.link(self._entries(database, name), other, at, reason, correlation)
             return published_series(self._entries(database, name))
 

@@ -11,7 +11,7 @@ from typing import Any
 import pandas as pd
 
 from hci.findings import Finding
-from hci.ledger import covariances, details, remarks
+from hci.ledger import acceptances, covariances, details, remarks
 from hci.ledger.revisions import same
 from hci.markets.table import Source
 from hci.methods.catalogue import method_named
@@ -34,6 +34,7 @@ class Entries:
     """Each publication's, by name. One of format 1 has none."""
     records: pd.DataFrame
     """In the order of their recording, before any link's factor."""
+    until: str
 
     @classmethod
     def load(cls, database: sqlite3.Connection, name: str, until: str = "9999") -> "Entries":
@@ -55,7 +56,7 @@ class Entries:
         found = database.execute(f"SELECT r.*, definition, p.recorded FROM records r {joined} ORDER BY r.id", given)
         records = pd.DataFrame(map(tuple, found), columns=[column[0] for column in found.description])
         return cls(
-            database, name, definitions, publications, facts, records.astype(_NUMBERS | _TEXTS | {"shown": bool})
+            database, name, definitions, publications, facts, records.astype(_NUMBERS | _TEXTS | {"shown": bool}), until
         )
 
     @property
@@ -130,7 +131,7 @@ class Entries:
             json.loads(made["settings"]),
             (*snapshots, *(source for source in files[publication] if source.period is None)),
             json.loads(made["baseline"]),
-            findings=tuple(findings),
+            findings=(*findings, *acceptances.standing(self.database, self.name, findings, self.until)),
             definition=self.facts[publication].get("definition", {}),
         )
 

@@ -5,7 +5,7 @@ from typing import Any
 from hci.errors import InputError
 from hci.markets.market import BUILT_IN, Market, load_market
 
-_FIELD_SPELLING = {"headers", "unknown", "suffixes", "spellings", "ignore", "ambiguous", "like", "separator"}
+_FIELD_SPELLING = {"headers", "unknown", "suffixes", "spellings", "ignore", "ambiguous", "like", "separator", "kinds"}
 _SPELLING: dict[str, Any] = {
     **dict.fromkeys(["format", "id", "date", "currency", "price"], True),
     "fields": {"__all__": _FIELD_SPELLING},

@@ -1,19 +1,22 @@
 """Appending to the ledger: new values, revisions, and new definitions."""
 
 import sqlite3
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 
 import pandas as pd
 
 from hci.errors import InputError
-from hci.ledger import definition, details, splices
+from hci.ledger import acceptances, definition, details, splices
 from hci.ledger.admission import check_admissible, current_series
 from hci.ledger.appending import append, define
 from hci.ledger.entries import Entries, carrier_of, only, standing, value_before
 from hci.ledger.reading import published_series
 from hci.ledger.receipt import BEFORE_LINK, Receipt
 from hci.ledger.revisions import KEPT, NEW, REVISED, SAME, judge
+from hci.methods.catalogue import method_named
+from hci.review.acceptance import require_accepted, still_open
 from hci.series import marks
 from hci.series.index_series import WHOLE, IndexSeries
 from hci.series.linking import link_factors, periods_after
@@ -23,32 +26,39 @@ from hci.series.values import HEADLINE, scaled, stacked
 
 @dataclass(frozen=True)
 class Policy:
-    """What becomes of values that differ from the published ones."""
+    """What becomes of values that differ from the published ones, and of those that need review."""
 
     rule: str
     force: str | None
     splice: str | None
+    strict: bool
+    accept: Mapping[str, str]
+    person: str | None
 
 
 def now() -> datetime:
     return datetime.now(UTC)
 
 
-def timestamp(moment: datetime) -> str:
+def timestamp(when: datetime) -> str:
     """In a form that sorts as text."""
-    return moment.astimezone(UTC).isoformat(timespec="microseconds")
+    return when.astimezone(UTC).isoformat(timespec="microseconds")
 
 
 def publish(database: sqlite3.Connection, name: str, series: IndexSeries, policy: Policy) -> Receipt:
-    recorded = _moment(database)
+    recorded = moment(database)
     entries = Entries.load(database, name)
     if entries.definitions:
         check_admissible(entries, series)
     else:
         define(database, name, recorded, None, {HEADLINE: 1.0}, "")
         entries = Entries.load(database, name)
-    if carrier := carrier_of(series.method):
+    if (carrier := carrier_of(series.method)) and not _is_anew(series, policy):
         series = carrier.continued(series, entries.history(entries.current))
+    series = acceptances.stamped(series)
+    accepted = acceptances.record(database, name, series.findings, policy.accept, policy.person, recorded)
+    if policy.strict:
+        require_accepted([*series.findings, *accepted])
     judged = _offer(entries, recorded, series, policy)
     if carrier:
         judged = _bring_up_to_date(entries, recorded, judged, policy)
@@ -63,7 +73,19 @@ def publish(database: sqlite3.Connection, name: str, series: IndexSeries, policy
         findings = published_series(Entries.load(database, name)).findings
         joints = [f for f in findings if f.period in added and f.code in (marks.SEAM.code, marks.SPLICED.code)]
     columns = ["period", "group", "index", "lower", "upper", "was", "outcome"]
-    return Receipt(name, offered[columns], factors[HEADLINE], tuple(joints))
+    return Receipt(
+        name,
+        offered[columns],
+        factors[HEADLINE],
+        tuple(joints),
+        tuple(still_open([*series.findings, *accepted])),
+        tuple(accepted),
+    )
+
+
+def _is_anew(series: IndexSeries, policy: Policy) -> bool:
+    """A method that resumes from the published values starts afresh when it is forced."""
+    return bool(policy.force) and method_named(series.method).resumes
 
 
 def _offer(entries: Entries, recorded: str, series: IndexSeries, policy: Policy, follows: bool = False) -> pd.DataFrame:
@@ -95,7 +117,8 @@ def _offer(entries: Entries, recorded: str, series: IndexSeries, policy: Policy,
         if series.baseline and not (judged["outcome"] == KEPT).any():
             needed = {None, *changed["period"]}
             series = replace(series, sources=tuple(source for source in series.sources if source.period in needed))
-        append(entries.database, entries.current, recorded, series, changed, {"splices": spliced, "follows": follows})
+        facts = {"splices": spliced, "follows": follows, "anew": _is_anew(series, policy)}
+        append(entries.database, entries.current, recorded, series, changed, facts)
     return judged
 
 
@@ -167,7 +190,7 @@ def link(entries: Entries, new: Entries | IndexSeries, at: str | None, reason: s
     later = periods_after(values, at)
     if stranded := [period for period in periods_after(published, at) if period not in later]:
         raise InputError(f"'{old.name}' has published {stranded[0]}, after {at}. Give the new series that period too.")
-    recorded = _moment(database)
+    recorded = moment(database)
     number = define(database, entries.name, recorded, at, factors, reason or "; ".join(changes))
     values = values.assign(shown=values["period"].isin(later), reason=marks.NEW_DEFINITION.status)
     for key, part in values.groupby("publication"):
@@ -175,6 +198,7 @@ def link(entries: Entries, new: Entries | IndexSeries, at: str | None, reason: s
         append(database, number, recorded, parts[key], part, {**facts, "correlation": correlation})
 
 
-def _moment(database: sqlite3.Connection) -> str:
+def moment(database: sqlite3.Connection) -> str:
     """Now, but never before the last entry: a clock set back must not change what stood on an earlier date."""
-    return max(timestamp(now()), database.execute("SELECT max(recorded) FROM publications").fetchone()[0] or "")
+    query = "SELECT max(recorded) FROM (SELECT recorded FROM publications UNION ALL SELECT recorded FROM acceptances)"
+    return max(timestamp(now()), database.execute(query).fetchone()[0] or "")

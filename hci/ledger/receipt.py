@@ -24,11 +24,17 @@ class Receipt:
     """What the method's values are multiplied by, since the series was last linked."""
     findings: tuple[Finding, ...] = ()
     """The seams and splices at the values that were recorded."""
+    reviews: tuple[Finding, ...] = ()
+    """The series' reviews that nobody has accepted."""
+    accepted: tuple[Finding, ...] = ()
+    """The acceptances of the series' reviews, whether made now or earlier."""
 
     @property
     def summary(self) -> str:
         whole = self.rows["group"] == WHOLE
         parts = f" Sub-index values: {_tally(self.rows[~whole])}." if not whole.all() else ""
+        if self.reviews:
+            parts += f" Open reviews: {len(self.reviews):,}."
         if not self.rows["outcome"].isin([NEW, REVISED]).any():
             return f"'{self.name}' is unchanged. Periods: {_tally(self.rows[whole])}.{parts}"
         return f"Published to '{self.name}'. Periods: {_tally(self.rows[whole])}.{parts}"

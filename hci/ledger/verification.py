@@ -98,11 +98,13 @@ def _remake(claim: Claim, moved: Mapping[str, Path], baseline: str | Path | None
             rows = "1 of its rows is" if lost == 1 else f"{lost:,} of its rows are"
             raise _Changed(f"{source.name} has changed since it was published: {rows} altered or gone")
         files.append(file)
-    series: IndexSeries = method.function(sources=files, **settings)
-    if carrier := carrier_of(series.method):
+    carrier = None if entries.facts[number].get("anew") else carrier_of(method.name)
+    history = entries.history(entries.publications[number]["definition"], number) if carrier else None
+    series: IndexSeries = method.function(sources=files, **settings, **({"history": history} if method.resumes else {}))
+    if carrier:
         if entries.facts[number].get("follows"):
             series = only(series, claim.values["period"].iloc[0])
-        series = carrier.continued(series, entries.history(entries.publications[number]["definition"], number))
+        series = carrier.continued(series, history)
     return series
 
 

@@ -27,7 +27,8 @@ def query(statement):
 
 
 def test_each_value_keeps_the_findings_of_the_publication_that_gave_it():
-    stale = Finding("stale", "review", "Same rows.", "Look.", "stale file", W[0], None, {"share": 1.0}, {"a.csv": [2]})
+    figures = {"share": 1.0, "data": "0123"}
+    stale = Finding("stale", "review", "Same rows.", "Look.", "stale file", W[0], None, figures, {"a.csv": [2]})
     thin = Finding("thin", status="thin", period=W[1], group="round")
     Ledger().publish("d", series([1000, 1010], parts={"round": [1, 2]}, findings=(stale, thin, note("run", "First."))))
     unused = note("kept", "This value is not recorded.", period=W[0])

@@ -100,3 +100,15 @@ def test_a_broken_store_costs_only_a_warning(cli, monkeypatch):
     assert (trained.code, scored.frame()["index"][0]) == (0, 1000)
     assert "not tracked in MLflow" in trained.err
     assert "not tracked in MLflow" in scored.err
+
+
+def test_a_review_is_in_the_runs_tags(client):
+    sound = hci.IndexSeries(
+        pd.DataFrame({"period": ["2020", "2021"], "index": 100, "lower": 99, "upper": 101, "n": 9}), ""
+    )
+    doubted = sound.with_findings(hci.Finding("stale", "review", status="stale file", period="2021"))
+    tags = [client.get_run(hci.track(series)).data.tags for series in (sound, doubted)]
+    assert [(own["hci.status"], own["hci.review"]) for own in tags] == [
+        ("ok", "none"),
+        ("review: stale file", "2021 review: stale file"),
+    ]

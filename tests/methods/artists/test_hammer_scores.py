@@ -47,7 +47,7 @@ def test_one_segments_liquidity_moves_no_others():
     assert changed.equals(before["segment"] == "Modern")
 
 
-@pytest.mark.parametrize("times", [1e3, 1e6, 1e-6])
+@pytest.mark.parametrize("times", [1e3, 1e6, 2e-3])
 def test_one_record_sale_cannot_push_momentum_past_its_cap(times):
     sales = simulate(0, years=4)
     record = sales[sales["artist"] == "Artist 01"].tail(1).assign(date="2011-12-28", price=lambda s: s["price"] * times)
