@@ -11,6 +11,7 @@ __version__ = "0.2.0"
 # Imported on first use, so that `hci --help` pays for neither pandas nor numba.
 _HOMES = {
     "InputError": "hci.errors",
+    "ReviewNeeded": "hci.review.acceptance",
     "IndexSeries": "hci.series.index_series",
     "Market": "hci.markets.market",
     "load_market": "hci.markets.market",

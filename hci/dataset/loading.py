@@ -15,6 +15,7 @@ from hci.dataset.dataset import Dataset
 from hci.dataset.kinds import with_broad_kinds
 from hci.dataset.options import ReadOptions
 from hci.dataset.reader import Given, read_tables
+from hci.dataset.sales_records import market_sales
 from hci.dataset.stacking import stack
 from hci.errors import InputError, check_choice
 from hci.files.locating import Inputs, locate
@@ -139,7 +140,8 @@ def load(sources: Sources, options: ReadOptions, period: str | None, needs: Need
     findings += about_kinds
     told = distinct([*(finding for table in tables for finding in table.findings), *findings])
     data = Dataset(rows, places.astype(np.int32), files, lines, labels, period, tables, as_read, options, told)
-    return _in_time_order(data) if period else data
+    data = _in_time_order(data) if period else data
+    return market_sales(data) if priced else data
 
 
 def _comparable(tables: list[CleanTable], options: ReadOptions, needs: Needs) -> list[CleanTable]:
