@@ -1,5 +1,6 @@
 """Every table's money in one currency."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -7,17 +8,20 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from hci.dataset.euro import REPLACED
 from hci.errors import InputError
 from hci.files.locating import Input
 from hci.files.money import UNSETTLED_SIGNS
-from hci.findings import note
+from hci.findings import Finding, note, warning
 from hci.markets.table import CONVERTED, CleanTable
 
 if TYPE_CHECKING:
     from hci.dataset.rates import Rates
 
 
-def in_one_currency(tables: list[CleanTable], to: str | None, rates: Input | None) -> list[CleanTable]:
+def in_one_currency(
+    tables: list[CleanTable], to: str | None, rates: Input | None, more_rates: Input | None = None
+) -> list[CleanTable]:
     """Convert prices and other money at each row's date, or else at the snapshot's. Without `to`, refuse a mixture."""
     tables = [_without_unstated(table) for table in tables]
     stated = [_stated(table) for table in tables]
@@ -28,8 +32,9 @@ def in_one_currency(tables: list[CleanTable], to: str | None, rates: Input | Non
             raise InputError(
                 f"{names}: prices are in {', '.join(found)}. Choose one to convert to, such as --currency {found[-1]}."
             )
-        if rates is not None:
-            raise InputError("--rates needs a currency to convert to. Add it, such as --currency GBP.")
+        if rates is not None or more_rates is not None:
+            option = "--more-rates" if rates is None else "--rates"
+            raise InputError(f"{option} needs a currency to convert to. Add it, such as --currency GBP.")
         if not found:
             return tables
     target = found[0] if to is None else _code(to)
@@ -37,7 +42,7 @@ def in_one_currency(tables: list[CleanTable], to: str | None, rates: Input | Non
     if set(found) - {target}:
         from hci.dataset.rates import load_rates  # most runs convert nothing
 
-        exchange = load_rates(rates)
+        exchange = load_rates(rates, more_rates)
     return [_in_currency(table, own, target, exchange) for table, own in zip(tables, stated, strict=True)]
 
 
@@ -83,12 +88,27 @@ def _in_currency(table: CleanTable, stated: set[str], to: str, rates: "Rates | N
     if rates is not None and stated != {to}:
         seen = f"{table.name}: {', '.join(sorted(stated - {to}))} converted to {to} at {rates.name}."
         table = _without_undated(table, to).with_findings(note(CONVERTED, seen), *rates.findings)
+        table = table.with_findings(*_fixed_rate_findings(table, stated, to, rates))
     factors = _factors(table.rows, table, to, rates)
     if rates is not None and np.isnan(factors).any():
         raise InputError(_missing_rates(table, np.isnan(factors), to, rates.name))
     # An unsold lot has no price to get wrong, so a missing rate costs it only its estimates.
     unsold = _scaled(table.unsold, table, _factors(table.unsold, table, to, rates))
     return replace(table, rows=_scaled(table.rows, table, factors), unsold=unsold, currency=to)
+
+
+def _fixed_rate_findings(table: CleanTable, stated: set[str], to: str, rates: "Rates") -> Iterator[Finding]:
+    for code in sorted({*stated, to} & set(REPLACED)):
+        fixed, codes = REPLACED[code], table.currencies(table.rows)
+        days = _days(table.rows, table)[(codes != to if code == to else codes == code).to_numpy()]
+        early = days[days < fixed.since]
+        lacks_quote = [np.isnan(rates.quoted_on(early, code, other)) for other in {"EUR", *stated, to} - {code}]
+        seen = f"{table.name}: {code} is converted at its fixed rate of {fixed.per_euro:g} to the euro"
+        if unquoted := int(np.all(lacks_quote, axis=0).sum()):
+            seen += f", also in {unquoted:,} rows from before {fixed.since}, when it was not yet fixed."
+            yield warning("before-fixed-rate", seen, "For the market rates of those days, add --more-rates FILE.")
+        elif len(early) < len(days):
+            yield note("fixed-rate", f"{seen} from {fixed.since}.")
 
 
 def _without_undated(table: CleanTable, to: str) -> CleanTable:
@@ -133,5 +153,6 @@ def _missing_rates(table: CleanTable, missing: NDArray[np.bool_], to: str, sourc
     ]
     return (
         f"{table.name}: {source} have no rate from {'; nor from '.join(gaps)}. "
-        "Give rates that cover them with --rates FILE, or leave those dates out with --from and --until."
+        "Add them with --more-rates FILE, replace all rates with --rates FILE, or leave those dates out with "
+        "--from and --until."
     )

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from hci.dataset.euro import REPLACED, in_euros
 from hci.errors import InputError
 from hci.files.locating import Input
 from hci.files.side_files import SideFile, read_side_file
@@ -36,8 +37,30 @@ class Rates:
     quotes: Mapping[Pair, pd.Series]
     """What one unit of the pair's first currency buys of its second, indexed by day."""
     findings: tuple[Finding, ...] = ()
+    fallback: "Rates | None" = None
+    """For the days and currencies that these lack."""
 
     def on(self, days: NDArray[np.datetime64], source: str, target: str) -> NDArray[np.float64]:
+        """A currency that the euro replaced has its fixed rate from that day, and earlier where it has no quote."""
+        quoted = self.quoted_on(days, source, target)
+        if not (replaced := [REPLACED[code] for code in (source, target) if code in REPLACED]):
+            return quoted
+        rates = quoted.copy()
+        # Where both were replaced, one may still have been floating.
+        for code in {source, target} & set(REPLACED):
+            through = self._through_euro(days, source, target, {code})
+            rates = np.where(np.isnan(rates), through, rates)
+        fixed = self._through_euro(days, source, target, {source, target})
+        is_fixed = days >= max(currency.since for currency in replaced)
+        return np.where(np.isnan(rates) | (is_fixed & ~np.isnan(fixed)), fixed, rates)
+
+    def _through_euro(
+        self, days: NDArray[np.datetime64], source: str, target: str, fixed: set[str]
+    ) -> NDArray[np.float64]:
+        (start, worth), (end, cost) = (in_euros(code) if code in fixed else (code, 1.0) for code in (source, target))
+        return worth / cost * (np.ones(len(days)) if start == end else self.quoted_on(days, start, end))
+
+    def quoted_on(self, days: NDArray[np.datetime64], source: str, target: str) -> NDArray[np.float64]:
         """The rate of each day, or of the next business day. NaN where there is none within a week."""
         history = self._history(source, target)
         if history.empty:
@@ -52,6 +75,15 @@ class Rates:
         others = sorted(self._partners(source) & self._partners(target) - {source, target})
         routes = [self._quoted(source, target)]
         routes += [(self._quoted(source, via) * self._quoted(via, target)).dropna() for via in others]
+        if (rest := self.fallback) is not None:
+            ends = {source, target}
+            mixed = [
+                self._quoted(source, via) * rest._history(via, target) for via in sorted(self._partners(source) - ends)
+            ]
+            mixed += [
+                rest._history(source, via) * self._quoted(via, target) for via in sorted(self._partners(target) - ends)
+            ]
+            routes += [rest._history(source, target), *(route.dropna() for route in mixed)]
         return _first_of(routes)
 
     def _partners(self, currency: str) -> set[str]:
@@ -67,8 +99,13 @@ def _first_of(histories: list[pd.Series]) -> pd.Series:
     return together[~together.index.duplicated()].sort_index()
 
 
-def load_rates(source: Input | None) -> Rates:
-    return _ecb() if source is None else _read_rates(source)
+def load_rates(source: Input | None, more: Input | None = None) -> Rates:
+    rates = _ecb() if source is None else _read_rates(source)
+    if more is None:
+        return rates
+    added = _read_rates(more)
+    name, findings = f"{rates.name} and {added.name}", rates.findings + added.findings
+    return replace(added, name=name, findings=findings, fallback=rates)
 
 
 @cache
@@ -80,7 +117,7 @@ def _ecb() -> Rates:
 
 
 def _read_rates(source: Input) -> Rates:
-    file = read_side_file(source, "the rates", known=("date", "from", "to", "rate", "series", "value"))
+    file = read_side_file(source, "the rates", known=_is_header)
     file.require("date")
     quotes = _quotes(file).assign(day=lambda rows: file.dates("date").loc[rows.index]).dropna(subset="rate")
     file.refuse(quotes["rate"] <= 0, "a rate must be above 0")
@@ -88,6 +125,11 @@ def _read_rates(source: Input) -> Rates:
     file.refuse(quotes.duplicated(["from", "to", "day"]), "this day already has another rate")
     by_pair = {pair: own.set_index("day")["rate"] for pair, own in quotes.groupby(["from", "to"])}
     return Rates(f"the rates in {file.name}", by_pair, file.findings)
+
+
+def _is_header(cell: str) -> bool:
+    """Not "series", which also heads the list of codes above the Bank of England's table."""
+    return cell.lower() in ("date", "from", "to", "rate", "value") or bool(_pair(cell.upper(), per_euro=False))
 
 
 def _quotes(file: SideFile) -> pd.DataFrame:

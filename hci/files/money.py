@@ -7,8 +7,9 @@ from hci.files.spelling import header_words
 # A header is searched only for these: other codes, such as TRY and ALL, are also words.
 CODES = frozenset(
     "USD EUR GBP CHF JPY CNY HKD INR AUD CAD NZD SGD TWD KRW ILS AED ZAR SEK NOK DKK PLN CZK HUF BRL MXN THB IDR MYR "
-    "ETH BTC".split()
+    "ETH BTC ATS BEF BGN CYP DEM EEK ESP FIM FRF GRD HRK IEP ITL LTL LUF LVL MTL NLG PTE SKK".split()
 )
+CODES_IN_CELLS = CODES | {"TRY", "RUB", "SIT", "RON", "ISK", "PHP", "SAR"}
 SIGNS = {
     **{"$": "USD", "US$": "USD", "DOLLAR": "USD", "DOLLARS": "USD", "HK$": "HKD", "A$": "AUD", "AU$": "AUD"},
     **{"C$": "CAD", "CA$": "CAD", "NZ$": "NZD", "S$": "SGD", "NT$": "TWD", "R$": "BRL", "€": "EUR", "EURO": "EUR"},

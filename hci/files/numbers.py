@@ -14,9 +14,9 @@ from numpy.typing import NDArray
 
 from hci.errors import InputError
 from hci.files.cells import Column
-from hci.files.money import CODES, SHARED_SIGNS, SIGNS
+from hci.files.money import CODES_IN_CELLS, SHARED_SIGNS, SIGNS
 
-_CURRENCY = "|".join(map(re.escape, sorted({*CODES, *SIGNS, *SHARED_SIGNS, "TRY", "RUB"}, key=lambda s: (-len(s), s))))
+_CURRENCY = "|".join(map(re.escape, sorted({*CODES_IN_CELLS, *SIGNS, *SHARED_SIGNS}, key=lambda s: (-len(s), s))))
 _MULTIPLES = {
     **{"k": 1e3, "m": 1e6, "mn": 1e6, "million": 1e6, "mio": 1e6, "bn": 1e9},
     **{"万": 1e4, "萬": 1e4, "만": 1e4, "亿": 1e8, "億": 1e8, "억": 1e8},

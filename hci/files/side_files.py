@@ -10,6 +10,7 @@ import pandas as pd
 
 from hci.errors import InputError
 from hci.files.dates import parse_dates
+from hci.files.grid import IsKnown
 from hci.files.locating import Input
 from hci.files.numbers import parse_numbers
 from hci.files.sheets import open_sheet
@@ -66,7 +67,7 @@ class SideFile:
             raise InputError(f"{self.name}, line {faulty.index[faulty.to_numpy()][0]}: {cause}. Mend that line.")
 
 
-def read_side_file(source: Input, what: str, known: Sequence[str]) -> SideFile:
+def read_side_file(source: Input, what: str, known: Sequence[str] | IsKnown) -> SideFile:
     """`what` names a DataFrame in messages."""
     name = f"{what} table" if isinstance(source, pd.DataFrame) else os.path.basename(source)
     sheet = open_sheet(source, known=known)
