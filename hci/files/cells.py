@@ -18,6 +18,7 @@ from hci.findings import Finding, Remarks
 from hci.parallel import in_threads, once
 
 _SAMPLE_CELLS = 300
+_DAYS_TO_1904 = 1462
 
 
 def cell_text(cell: Any) -> str:
@@ -54,7 +55,8 @@ def _without_views(array: pa.ChunkedArray) -> pa.ChunkedArray:
 class Column:
     """One column's cells. Work is done once per distinct value, and spread over the rows by `codes`."""
 
-    def __init__(self, array: pa.Array | pa.ChunkedArray) -> None:
+    def __init__(self, array: pa.Array | pa.ChunkedArray, *, counts_from_1904: bool = False) -> None:
+        self.counts_from_1904 = counts_from_1904
         self.array = _without_views(array if isinstance(array, pa.ChunkedArray) else pa.chunked_array([array]))
 
     @classmethod
@@ -133,7 +135,16 @@ class Column:
 
     def take(self, positions: NDArray[np.integer] | pa.Array) -> "Column":
         taken = self.array.take(positions)
-        return Column(taken.cast(taken.type.value_type) if pa.types.is_dictionary(taken.type) else taken)
+        plain = taken.cast(taken.type.value_type) if pa.types.is_dictionary(taken.type) else taken
+        return Column(plain, counts_from_1904=self.counts_from_1904)
+
+    def with_usual_serials(self) -> "Column":
+        """For a column of dates: Excel's day numbers as counted from 1900, whatever the workbook's own system."""
+        if not self.counts_from_1904:
+            return self
+        days = [re.fullmatch(r"(\d{5})(\.\d+)?", value) for value in self.values]
+        cells = [int(day[1]) + _DAYS_TO_1904 if day else value for day, value in zip(days, self.values, strict=True)]
+        return Column(text_array(cells).take(self.codes))
 
     def floats(self) -> NDArray[np.float64]:
         """NaN for an empty cell. Raises `pa.ArrowInvalid` if another is not a number as programs write them."""
@@ -187,6 +198,8 @@ class Sheet(Remarks):
     findings: tuple[Finding, ...] = ()
     captions: tuple[str, ...] = ()
     """What stands above the header, and a workbook's name for the sheet."""
+    parts: tuple[str, ...] = ()
+    """The names of the sheets, where several were joined. The last column then gives each row's."""
 
     def frame(self) -> pd.DataFrame:
         """Every cell as tidied text, indexed by line number."""

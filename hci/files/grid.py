@@ -14,6 +14,8 @@ from hci.files.spelling import tidy
 
 HEADER_SEARCH_ROWS = 100
 TOTAL = re.compile(r"(grand\s*|sub[\s-]*)?totals?\s*:?|average|sum|summe|razem", re.IGNORECASE)
+_SUBTOTAL = re.compile(r"(grand\s*|sub[\s-]*)totals?\s*:?|zwischensumme|sous-total", re.IGNORECASE)
+_NAMED_TOTAL = re.compile(r"(grand\s*|sub[\s-]*)?totals?[\s:(-].*|.*\s(sub-?)?totals?\s*:?", re.IGNORECASE)
 _BATCH_ROWS = 300
 """So few that they are gone before the garbage collector has looked at them twice."""
 IsKnown = Callable[[str], bool]
@@ -95,7 +97,7 @@ def gather(
             if not first or first == "\x1a":  # DOS ends a file with Ctrl-Z
                 continue
             flaw = width_flaw(row) if len(row) != width else None
-            if TOTAL.fullmatch(first) and (len(row) < width or not all(map(str.strip, row))):
+            if _sums_up(row, first, width):
                 flaw = "that sum up other rows"
             if flaw:
                 flawed.setdefault(flaw, []).append(len(lines))
@@ -106,6 +108,19 @@ def gather(
     flaws = {reason: np.isin(np.arange(len(lines)), at) for reason, at in flawed.items()}
     columns = {position: Column(pa.chunked_array(_merged(column), pa.string())) for position, column in chunks.items()}
     return Cells(np.array(lines, dtype=np.int64), columns, flaws)
+
+
+def _sums_up(row: Sequence[str], first: str, width: int) -> bool:
+    """A work may be titled "Total Recall", so the less plain the label, the emptier the row must be."""
+    joined = "".join(row).lower()
+    if "total" not in joined and "summe" not in joined and not TOTAL.fullmatch(first):
+        return False
+    cells = [cell.strip() for cell in row]
+    if any(map(_SUBTOTAL.fullmatch, cells)):
+        return True
+    has_gaps = len(row) < width or not all(cells[:width])
+    words = [cell for cell in cells if re.search(r"[^\W\d_]{4}", cell)]
+    return has_gaps and bool(TOTAL.fullmatch(first) or (words == [first] and _NAMED_TOTAL.fullmatch(first)))
 
 
 def _merged(chunks: list[pa.Array]) -> list[pa.Array]:

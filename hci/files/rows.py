@@ -23,6 +23,7 @@ from hci.files.grid import TOTAL, gather, width_rule
 _BLOCK_CHARACTERS = 2**22
 _ARROW_SEPARATORS = set(string.punctuation + " \t") - set('_"')
 _MAY_BE_BLANK_OR_TOTAL = r"^\W*(?:$|\x1a|" + TOTAL.pattern.replace(r"\s", r"\W") + ")"
+_MAY_BE_BLANK_OR_TOTAL += r"|(?:sub|grand|sous)\W*total|zwischensumme|\Wtotals?\W*(?:$|SEPARATOR)"
 """Wider than what `gather` takes for one, since Arrow's patterns know only ASCII spaces."""
 Row = tuple[int, list[str]]
 """The number of a row's first line, and its cells."""
@@ -59,11 +60,11 @@ class Layout:
             odd = gather(self._odd_rows(lines, plain, line, text), positions, self.width, width_flaw)
             if plain.any():
                 regular = Cells(np.flatnonzero(plain) + line, self._columns(compress(lines, plain.tolist()), positions))
-                parts.append(_in_order(_joined([regular, odd])) if len(odd.lines) else regular)
+                parts.append(_in_order(joined([regular, odd])) if len(odd.lines) else regular)
             else:
                 parts.append(odd)
             line += len(lines)
-        return _joined(parts)
+        return joined(parts)
 
     def _are_plain(self, lines: list[str]) -> NDArray[np.bool_]:
         """Which lines have a cell for each header, in a form that both parsers read alike."""
@@ -73,7 +74,7 @@ class Layout:
         cell = rf'(?:"(?:[^"]|"")*"|{padding}(?:[^ "{mark}][^{mark}]*)?)'
         texts = pa.array(lines, pa.string())
         whole = pc.match_substring_regex(texts, rf"^(?:{cell}{mark}){{{self.width - 1}}}{cell}\r?\n?$")
-        doubtful = pc.match_substring_regex(texts, _MAY_BE_BLANK_OR_TOTAL, ignore_case=True)
+        doubtful = pc.match_substring_regex(texts, _MAY_BE_BLANK_OR_TOTAL.replace("SEPARATOR", mark), ignore_case=True)
         return np.array(pc.and_not(whole, doubtful))
 
     def _columns(self, lines: Iterable[str], positions: Sequence[int]) -> dict[int, Column]:
@@ -126,7 +127,7 @@ class Layout:
                 )
 
 
-def _joined(parts: list[Cells]) -> Cells:
+def joined(parts: list[Cells]) -> Cells:
     columns = {
         position: Column(pa.chunked_array([c for part in parts for c in part.columns[position].array.chunks], "string"))
         for position in parts[0].columns

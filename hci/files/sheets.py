@@ -9,6 +9,7 @@ from hci.files.cells import Sheet
 from hci.files.delimited import open_delimited, open_text
 from hci.files.grid import IsKnown
 from hci.files.json_records import JSON_REMARK, open_json
+from hci.files.like_sheets import which_sheet
 from hci.files.limits import check_size
 from hci.files.locating import DataFile, Input, Located, NamedFrame, locate_one
 from hci.files.spelling import header_key
@@ -30,8 +31,12 @@ def open_sheet(
     encoding: str | None = None,
     sheet: str | None = None,
     known: Iterable[str] | IsKnown = (),
+    like_sheets: bool = False,
 ) -> Sheet:
-    """`known` are the headers to expect, which show the header row, the separator and the workbook's sheet."""
+    """`known` are the headers to expect, which show the header row, the separator and the workbook's sheet.
+
+    With `like_sheets`, sheets with the same columns are joined unasked, and the caller judges `Sheet.parts`.
+    """
     found = locate_one(source)
     if isinstance(found, Sheet):
         return found
@@ -41,7 +46,10 @@ def open_sheet(
     with found.open() as stream:
         start = stream.read(4096)
     if start.startswith(_WORKBOOK_MARKS):
-        return open_workbook(found, _content(found), sheet, is_known)
+        book = open_workbook(found, _content(found), sheet, is_known)
+        if book.parts and not like_sheets and sheet is None:
+            raise InputError(which_sheet(book))
+        return book
     if start.startswith(b"PAR1"):
         return open_parquet(found, None if found.is_plain() else _content(found))
     if re.match(rb"\x80[\x02-\x05]", start):

@@ -5,7 +5,11 @@ import unicodedata
 
 EMPTY = frozenset({"", "na", "nan", "nat", "null", "notavailable", "notapplicable", "notspecified"})
 _CURRENCY_SIGNS = frozenset("$£€¥₩₹₪")
-_SPREADSHEET_ERRORS = frozenset({"#VALUE!", "#REF!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!"})
+NO_STORED_VALUE = "#FORMULA!"
+"""Stands for a formula that was saved without its result."""
+SPREADSHEET_ERRORS = frozenset(
+    {"#VALUE!", "#REF!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#N/A", "#SPILL!", "#CALC!", NO_STORED_VALUE}
+)
 _PLAIN_LETTERS = str.maketrans({"ł": "l", "ø": "o", "đ": "d", "æ": "ae", "œ": "oe", "\u0131": "i"})
 # Signs that tell values apart: NM+ and NM-, 9.8 and 98, -1 and 1.
 _MEANINGFUL = re.compile(r"\+|(?<=\d)\.(?=\d)|^-(?=\d)|(?<=[^\W_])\s*-$")
@@ -67,14 +71,14 @@ def keys_of(texts: list[str]) -> list[str]:
     return keys
 
 
-EMPTY_KEYS = EMPTY | set(map(key, _SPREADSHEET_ERRORS))
+EMPTY_KEYS = EMPTY | set(map(key, SPREADSHEET_ERRORS))
 """The keys that a cell which `is_empty` can have."""
 
 
 def is_empty(text: str) -> bool:
     if text[-1:].isdigit() or text in _CURRENCY_SIGNS:  # most cells; and those whose key loses all that they say
         return False
-    return key(text) in EMPTY or text in _SPREADSHEET_ERRORS
+    return key(text) in EMPTY or text in SPREADSHEET_ERRORS
 
 
 def header_words(header: str) -> list[str]:
