@@ -48,13 +48,22 @@ class Reading:
         None
     )
     encoding: Annotated[str | None, Option(metavar="NAME", help="The text encoding, such as cp1250.")] = None
-    sheet: Annotated[str | None, Option(metavar="NAME", help="The workbook's sheet.")] = None
+    sheet: Annotated[
+        str | None,
+        Option(
+            metavar="NAME",
+            help="The workbook's sheet, or 'all' for every like sheet. In JSON or XML, the list of records.",
+        ),
+    ] = None
     attributes: Annotated[Path | None, Option(metavar="FILE", help="A table of items, joined by id.")] = None
     date: Annotated[str | None, Option("--date", metavar="DATE", help="The date of a single snapshot.")] = None
     since: Annotated[str | None, Option("--from", metavar="DATE", help="Keep rows from this day or period.")] = None
     until: Annotated[str | None, Option(metavar="DATE", help="Keep rows up to this day or period's end.")] = None
     currency: Annotated[str | None, Option(metavar="CODE", help="Convert prices to this currency.")] = None
     rates: Annotated[Path | None, Option(metavar="FILE", help="Your own exchange rates. Default: the ECB's.")] = None
+    more_rates: Annotated[
+        Path | None, Option(metavar="FILE", help="Exchange rates to add, such as those of recent days.")
+    ] = None
     prices_are: Annotated[
         Literal["hammer", "with-premium"] | None,
         Option(help="Whether auction prices include the buyer's premium, where the headers do not say."),

@@ -26,7 +26,7 @@ from hci.markets.table import CleanTable, nothing_left
 
 Sources: TypeAlias = Inputs | Dataset | CleanTable | Sequence[Given] | Mapping[str, CleanTable]
 """Files, folders or DataFrames; what `hci.read` returned; or a `Dataset`."""
-_AFTER_READING = ("currency", "rates", "prices_are", "premiums", "flat_premium")
+_AFTER_READING = ("currency", "rates", "more_rates", "prices_are", "premiums", "flat_premium")
 
 
 @dataclass(frozen=True)
@@ -149,7 +149,7 @@ def _comparable(tables: list[CleanTable], options: ReadOptions, needs: Needs) ->
     currency = options.currency or needs.currency
     tables = [with_settled_signs(table, currency) for table in tables]
     tables = on_one_basis(tables, needs.basis, options.prices_are, options.premiums, options.flat_premium)
-    return in_one_currency(tables, currency, options.rates)
+    return in_one_currency(tables, currency, options.rates, options.more_rates)
 
 
 def _dated(table: CleanTable) -> CleanTable:

@@ -54,6 +54,8 @@ class ReadOptions:
     """The premium, in per cent, of lots that no schedule covers."""
     age: str | None = None
     """"constant" or "same-item": whether an index holds age constant, or follows the same item as it ages."""
+    more_rates: Input | None = None
+    """Exchange rates to add to the others. Where both have a day, these are used."""
 
     def __post_init__(self) -> None:
         for option, value, choices in [
@@ -76,6 +78,10 @@ class ReadOptions:
         if first and last and first > last:
             raise InputError(f"--from {self.since} is after --until {self.until}. Swap them.")
 
+    @property
+    def has_own_rates(self) -> bool:
+        return self.rates is not None or self.more_rates is not None
+
     def meanings(self, name: str) -> dict[str, str]:
         return {key.removeprefix(f"{name}:"): level for key, level in self.means.items() if key.startswith(f"{name}:")}
 
@@ -93,7 +99,7 @@ class ReadOptions:
         """The options that were set, as plain JSON, for `IndexSeries.settings`."""
         plain: dict[str, Any] = {}
         for name, value in ((option.name, getattr(self, option.name)) for option in fields(self)):
-            if name in ("attributes", "rates", "premiums") and value is not None:
+            if name in ("attributes", "rates", "more_rates", "premiums") and value is not None:
                 plain[name] = file_setting(value)
             elif name == "flat_premium" and value is not None:
                 plain[name] = value

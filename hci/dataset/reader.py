@@ -12,6 +12,7 @@ from hci.dataset.cleaning import Cleaning, Demands
 from hci.dataset.currency import in_one_currency
 from hci.dataset.date_parts import with_joined_date
 from hci.dataset.options import ReadOptions
+from hci.dataset.sheet_names import with_sheet_names
 from hci.errors import InputError, did_you_mean
 from hci.files.cells import Sheet
 from hci.files.locating import Input, Located, locate_one
@@ -34,7 +35,9 @@ def read(source: Input, **reading: Any) -> CleanTable:
     """
     options = ReadOptions(**reading)
     table = replace(read_table(locate_one(source), options, Demands()), reading=reading)
-    return in_one_currency([table], options.currency, options.rates)[0] if options.currency else table
+    return (
+        in_one_currency([table], options.currency, options.rates, options.more_rates)[0] if options.currency else table
+    )
 
 
 def read_tables(found: Sequence[Given], options: ReadOptions, demands: Demands) -> list[CleanTable]:
@@ -70,8 +73,9 @@ def open_in_market(found: Located, options: ReadOptions, headers: Iterable[str] 
     known = matching.recogniser(
         [*headers, *options.columns.values(), *(s for m in markets for s in matching.all_spellings(m))]
     )
-    sheet = open_sheet(found, encoding=options.encoding, sheet=options.sheet, known=known)
+    sheet = open_sheet(found, encoding=options.encoding, sheet=options.sheet, known=known, like_sheets=True)
     market = max(markets, key=lambda market: _fit(sheet, market, options))
+    sheet = with_sheet_names(sheet, market, options)
     for option, names in (
         ("--without", options.without),
         ("--means", [key.partition(":")[0] for key in options.means]),
