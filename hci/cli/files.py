@@ -92,20 +92,23 @@ def draft(
     name: Annotated[str | None, Option(help="The market's name. Default: the file's.")] = None,
     out: Annotated[Path | None, Option(metavar="FILE", help="Write it here. Default: print it.")] = None,
 ) -> None:
-    """Draft a market file from your own data, for you to check and edit."""
+    """Draft a market file from your own data, and test each field on it. What is left out says why."""
+    from hci.dataset import drafting
+    from hci.findings import sentences
     from hci.writing import write_file
 
     if out and out.exists():
         raise InputError(f"{out}: already exists, and may hold your edits. Choose another --out, or remove it.")
-    text = hci.draft_market(file, name=name, **reading.keywords())
+    drafted = drafting.draft(file, name=name, **reading.keywords())
+    terminal.remark(sentences(drafted.findings, "note"), sentences(drafted.findings, "warning"))
     if out is None:
-        sys.stdout.write(text)
+        sys.stdout.write(drafted.text)
         return
-    write_file(out, text)
+    write_file(out, drafted.text)
     terminal.say(f"Wrote {out}. Read it, then try: hci check {file} --market {out}")
 
 
-def show(name: Annotated[str, Argument(metavar="NAME", help="diamonds or art.")]) -> None:
+def show(name: Annotated[str, Argument(metavar="NAME", help="diamonds, lab-grown, fancy or art.")]) -> None:
     """Print a built-in market's file, to copy and edit."""
     from hci.markets.market import built_in_path
 

@@ -49,7 +49,7 @@ def with_ages(table: CleanTable, *, priced: bool) -> CleanTable:
     names = [name for name in table.market.ages if name in table.rows]
     if not names:
         return table
-    findings = [_which_index(table.market, names)]
+    findings = [_which_index(table.market, used)] if (used := [n for n in names if n in table.market.features]) else []
     undated = table.date
     if undated is None and not priced:
         undated = date.today()

@@ -8,12 +8,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from hci.dataset.ages import decimal_years
 from hci.dataset.attributes import read_ids
 from hci.dataset.currency_names import named_currency
 from hci.dataset.measures import read_measures
 from hci.dataset.options import ReadOptions
 from hci.files.cells import Column
 from hci.files.dates import read_dates
+from hci.files.numbers import looks_numeric
 from hci.files.spelling import is_empty
 from hci.findings import Finding, note
 from hci.markets.levels import Vocabulary, categorical, read_levels
@@ -52,6 +54,8 @@ class FieldReader:
         kind = self.market.fields[self.name].kind
         if (unit := self.market.fields[self.name].measured_in) is not None:
             return self._number(read_measures(self.column, unit, self.where, self.options.decimal))
+        if self.market.fields[self.name].year_made and not any(map(looks_numeric, self.column.sample[:20])):
+            return self._number(decimal_years(read_dates(self.column, self.where, self.options.dates).values))
         if kind == "money":
             return Read(np.where(numbers() >= 0, numbers(), np.nan))
         return self._number(numbers()) if kind == "number" else self._levels(whole_feed)
