@@ -62,7 +62,7 @@ def parse_dates(column: pd.Series | Column, *, where: str, order: str | None = N
 
 
 def read_dates(column: Column, where: str, order: str | None) -> Dates:
-    column = _without_clock(column)
+    column = _without_clock(column.with_usual_serials())
     if (days := _iso_days(column.values)) is not None:
         return Dates(column.spread(days))
     if (decimal := _decimal_years(column)) is not None:

@@ -127,5 +127,5 @@ def _parts(year: str, headers: list[str], sample: Sample) -> dict[str, str]:
 def _lateness(header: str, sample: Sample) -> tuple[bool, bool, float]:
     """Of two dates, a sale is the later, unless that is the one day on which the file was made."""
     days = rough_days(Column(text_array(sample.columns[header].sample)), sample)
-    days = days[~np.isnat(days)].astype(np.int64)
-    return bool(np.ptp(days)), bool(words_of(header) & {"date", "timestamp"}), float(np.median(days))
+    seconds = days[~np.isnat(days)].astype(np.int64)
+    return bool(np.ptp(seconds)), bool(words_of(header) & {"date", "timestamp"}), float(np.median(seconds))

@@ -33,4 +33,4 @@ def leave_out_rivals(proposal: Proposal) -> None:
 
 def _repeats(own: Candidate, main: Candidate) -> bool:
     pairs = len(np.unique(main.codes.astype(np.int64) * len(own.column.counts) + own.codes))
-    return pairs <= min(np.count_nonzero(own.column.counts), np.count_nonzero(main.column.counts))
+    return bool(pairs <= min(np.count_nonzero(own.column.counts), np.count_nonzero(main.column.counts)))

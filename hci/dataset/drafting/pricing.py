@@ -35,7 +35,12 @@ def _rank(header: str, column: Column) -> int:
             if words and words <= say.SALE - {"order", "auction", "transaction"} | {"for"} and len(column.values) > 4
             else 0
         )
-    if words & say.OFFER or "/" in header or "rate" in words or ("premium" in words and not words & (say.PRICE | say.SALE)):
+    if (
+        words & say.OFFER
+        or "/" in header
+        or "rate" in words
+        or ("premium" in words and not words & (say.PRICE | say.SALE))
+    ):
         return _OFFER
     return _PAID if words & say.SALE else _PLAIN if words & say.PRICE else _MONEY
 

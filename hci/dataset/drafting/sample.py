@@ -9,6 +9,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from hci.dataset.attributes import with_attributes
+from hci.dataset.drafting.words import DATE, words_of
 from hci.dataset.options import ReadOptions
 from hci.errors import InputError
 from hci.files.cells import Column
@@ -58,6 +59,7 @@ def open_sample(found: Sequence[Located], options: ReadOptions) -> Sample:
     for sheet in sheets:
         cells = sheet.load(range(len(sheet.headers)))
         own = {header: cells.columns[sheet.headers.index(header)] for header in sheet.headers if header}
+        own |= {header: column.with_usual_serials() for header, column in own.items() if words_of(header) & DATE}
         parts.append((len(cells.lines), own))
     if not any(rows and own for rows, own in parts):
         raise InputError(f"{first.name}: has headers but no rows of data below them. Export it again.")

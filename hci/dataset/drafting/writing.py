@@ -28,7 +28,7 @@ def market_file(name: str, proposal: Proposal) -> str:
     names, age = _names(proposal), _age(proposal)
     fields, comments = {}, {}
     for own, field in names.items():
-        keys = {"kind": "number" if own.reason and own.kind == "age" else own.kind}
+        keys: dict[str, Any] = {"kind": "number" if own.reason and own.kind == "age" else own.kind}
         keys |= {"headers": [own.header]} if field != own.header else {}
         keys |= {
             key: value for key, value in own.field.items() if key != "kind" and not (own.reason and key == "words")
