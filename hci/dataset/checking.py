@@ -58,15 +58,16 @@ def check_files(sources: Inputs, **reading: Any) -> Checked:
         try:
             sheet, market = open_in_market(found, options)
             table = clean(sheet, market, options, Demands())
-            if options.currency or options.rates is not None:
-                table = in_one_currency([table], options.currency, options.rates)[0]
+            if options.currency or options.has_own_rates:
+                table = in_one_currency([table], options.currency, options.rates, options.more_rates)[0]
         except InputError as error:
             checked.problems.append(str(error))
             continue
         checked.tables.append(table)
         checked.sheets.append(sheet)
         # A file of items from another market was read rightly. One whose rows all failed was not.
-        excluded = table.rejected["reason"].isin([rule.reason for rule in market.exclude])
+        reasons = [*(rule.reason for rule in market.exclude), *(only.otherwise for only in market.only)]
+        excluded = table.rejected["reason"].isin(reasons)
         if not len(table.rows) and not excluded.mean() > 0.5:
             checked.problems.append(nothing_left(table.source()))
     return Checked(checked.tables, checked.sheets, list(dict.fromkeys(checked.problems)))

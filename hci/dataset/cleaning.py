@@ -1,9 +1,10 @@
 """From a sheet's cells to the market's fields, with a reason for every row that does not make it."""
 
 import re
+import shlex
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import partial
 from typing import Any
@@ -11,19 +12,26 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hci.dataset.cell_errors import error_faults
 from hci.dataset.fields import Fault, FieldReader, Mask, Read
 from hci.dataset.options import ReadOptions
 from hci.dataset.stated_currency import stated_currency
 from hci.errors import InputError, did_you_mean
-from hci.files.cells import Sheet
+from hci.files.cells import Column, Sheet
 from hci.files.dates import parse_dates
 from hci.files.numbers import Numbers, read_numbers
 from hci.files.spelling import is_empty
 from hci.findings import distinct, warning
 from hci.markets import matching
-from hci.markets.eligibility import caption_warnings, excluded_rows
+from hci.markets.eligibility import ineligible, marked_rows
+from hci.markets.levels import Vocabulary
 from hci.markets.market import Market
-from hci.markets.table import UNSOLD, CleanTable, rejections
+from hci.markets.parts import gathered
+from hci.markets.repeats import shared, without_repeats
+from hci.markets.strange_headers import StrangeHeaders
+from hci.markets.table import UNSOLD, CleanTable, better_market, rejections
+from hci.markets.trade.list_checks import AT_LIST, checked_against_list
+from hci.markets.trade.measurements import settled_by_measurements
 from hci.markets.trade.price_columns import PriceColumns, Prices
 from hci.markets.trade.prices import read_prices
 from hci.parallel import ahead
@@ -34,6 +42,7 @@ _NO_SALE = re.compile(
     re.IGNORECASE,
 )
 _LARGEST_PRICE = 1e15
+_FEW_CANDIDATES = 3
 
 
 @dataclass(frozen=True)
@@ -56,21 +65,26 @@ class Cleaning:
         self.sheet, self.market, self.options, self.demands = sheet, market, options, demands
         usual = {name: header for name, header in demands.headers.items() if matching.find(sheet.headers, [header])}
         self.chosen = matching.chosen_columns(sheet.name, sheet.headers, market, {**usual, **options.columns})
-        wanted = matching.find(
-            sheet.headers, matching.all_spellings(market, set(options.without) - {"price"}), loosely=True
-        )
-        self.cells = sheet.load(sorted({*wanted, *self.chosen.values()}))
-        if not len(self.cells.lines):
-            raise InputError(f"{sheet.name}: has headers but no rows of data below them. Export it again.")
         self.needed = {
             *demands.fields,
             *filter(market.requires, market.fields),
             *(["date"] if any(options.window()) else []),
         }
+        wanted = matching.find(
+            sheet.headers, matching.all_spellings(market, set(options.without) - {"price"}), loosely=True
+        )
+        strange = StrangeHeaders(sheet.name, sheet.headers, market, self.chosen, self.needed, options.without)
+        self.cells = sheet.load(sorted({*wanted, *self.chosen.values(), *strange.worth_loading()}))
+        if not len(self.cells.lines):
+            raise InputError(f"{sheet.name}: has headers but no rows of data below them. Export it again.")
+        self.headers, respelt = strange.respelt(self.cells.columns)
+        """The sheet's own, but in the market's spelling where the cells showed what a strange one means."""
+        self.spare_numbers = partial(strange.numeric, self.cells.columns)
+        self.columns: dict[str, Column] = {}
         self.values: dict[str, Any] = {}
         self.faults: list[Fault] = []
         self.problems: list[str] = []
-        self.findings = list(sheet.findings)
+        self.findings = [*sheet.findings, *respelt]
         self._numbers: dict[tuple, Numbers] = {}
 
     def table(self) -> CleanTable:
@@ -84,9 +98,9 @@ class Cleaning:
                 self.faults += read.faults
                 self.findings += read.findings
             if name == "id" and self.market.rows == "listings" and self.demands.priced:
-                shared_ids = ahead(partial(_shared, self.values["id"]))
+                shared_ids = ahead(partial(shared, self.values["id"]))
         units = self.values.get(self.market.unit or "")
-        price_columns = PriceColumns(self.sheet.name, self.sheet.headers, self.cells, self.market, self.numbers, units)
+        price_columns = PriceColumns(self.sheet.name, self.headers, self.cells, self.market, self.numbers, units)
         prices = discounts = None
         if self.demands.priced:
             with self._gathering_problems():
@@ -94,14 +108,18 @@ class Cleaning:
                 positions["price"] = prices.position
                 discounts = price_columns.discounts()
         if self.problems:
-            raise InputError("\n".join(dict.fromkeys(self.problems)))
-        ineligible = self._ineligible(positions, discounts)
+            uncalculated = [str(finding) for finding in self.sheet.findings if finding.code == "formula-without-value"]
+            raise InputError("\n".join(dict.fromkeys([*self.problems, *uncalculated])))
         flawed = [(reason, rows, None) for reason, rows in self.cells.flaws.items()]
-        kept, rejected = self._sift([*flawed, *ineligible, *self.faults])
+        errors = error_faults(self.cells, positions, self.market)
+        kept, rejected = self._sift([*flawed, *self._ineligible(discounts), *errors, *self.faults])
         unsold = self._unsold(prices, kept) if prices else np.zeros_like(kept)
         if prices:
             kept, unpriced = self._sift(self._price_faults(prices, unsold), kept)
-            rejected += unpriced
+            unquoted, seen = checked_against_list(price_columns, prices, kept, stated="currency" in self.values)
+            kept, at_list = self._sift([(AT_LIST, unquoted, self.cells.columns[prices.position])], kept)
+            rejected += [*unpriced, *at_list]
+            self.findings += seen
         currency = self._settle_currency(prices, kept) if prices else None
         ordered = [name for name in self.market.names if name in self.values]
         frame = pd.DataFrame({name: self.values[name] for name in ordered}, copy=False)
@@ -122,7 +140,10 @@ class Cleaning:
             reduced=bool(prices and prices.reduced),
             date_range=self._date_range(kept),
         )
-        return _without_repeats(table, shared_ids()[kept]) if shared_ids else table
+        if not kept.any() and (advice := better_market(table.source().left_out)):
+            said = f"{table.name}: no row belongs in the {self.market.name} market."
+            table = table.with_findings(warning("other-market", said, advice))
+        return without_repeats(table, shared_ids()[kept]) if shared_ids else table
 
     @contextmanager
     def _gathering_problems(self) -> Iterator[None]:
@@ -139,15 +160,22 @@ class Cleaning:
         # A retailer's `date` is the day of delivery, so listings are dated by a column only on request.
         if (
             "date" not in self.needed
-            and (self.market.rows == "listings" or not self.demands.priced)
+            and (self.market.rows == "listings" or not (self.demands.priced or self.market.ages))
             and "date" not in self.chosen
         ):
             ignored.add("date")
         fields = [name for name in self.market.names if name not in ignored]
+        parts = [name for name in fields if name in self.market.fields and self.market.fields[name].patterns]
+        whole = [name for name in fields if name not in parts]
         found = matching.match_fields(
-            self.sheet.name, self.sheet.headers, self.cells.columns, self.market, fields, self.chosen
+            self.sheet.name, self.headers, self.cells.columns, self.market, whole, self.chosen
         )
         positions = found.positions if self.demands.priced else found.positions | found.empty
+        self.columns = {name: self.cells.columns[position] for name, position in positions.items()}
+        for name in parts:
+            vocabulary = Vocabulary(self.market.fields[name], self.options.meanings(name))
+            if part := gathered(name, vocabulary, self.headers, self.cells.columns, self.chosen.get(name)):
+                positions[name], self.columns[name] = part
         self.problems += found.problems
         self.problems += [
             self._missing(name, found.empty.get(name))
@@ -175,6 +203,12 @@ class Cleaning:
                 f"{self._where(empty)}: is empty, and {name} is needed. "
                 f"Fill it, or name another with --column {name}=HEADER."
             )
+        if name == "price" and 0 < len(spare := self.spare_numbers()) <= _FEW_CANDIDATES:
+            unit = self.market.unit
+            return (
+                f"{self.sheet.name}: has no price column that hci knows. Is it {' or '.join(map(repr, spare))}? "
+                f"Name it with --column price=HEADER, as in --column {shlex.quote(f'price={spare[0]}')}"
+            ) + (f", and pass --price-is per-unit if it is per {unit}." if unit else ".")
         headers = [header[:40] for header in self.sheet.headers if header]
         hint = (
             did_you_mean(name, headers)
@@ -191,7 +225,13 @@ class Cleaning:
         return self._numbers[position, *suffixes]
 
     def _read_field(self, name: str, position: int) -> Read:
-        reader = FieldReader(name, self.cells.columns[position], self._where(position), self.market, self.options)
+        column, where, options = self.columns[name], self._where(position), self.options
+        if name in self.market.fields and self.market.fields[name].ambiguous:
+            vocabulary = Vocabulary(self.market.fields[name], options.meanings(name))
+            means, seen = settled_by_measurements(name, column, vocabulary, self.sheet, self.values.get("carat"), where)
+            options = replace(options, means={**options.means, **means}) if means else options
+            self.findings += seen
+        reader = FieldReader(name, column, where, self.market, options)
         suffixes = self.market.fields[name].suffixes if name in self.market.fields else []
         return reader.read(
             lambda: self.numbers(position, *suffixes).values, needed=name in self.needed, whole_feed=self.demands.priced
@@ -206,12 +246,11 @@ class Cleaning:
         self.findings += prices.findings
         return prices
 
-    def _ineligible(self, positions: dict[str, int], discounts: np.ndarray | None) -> list[Fault]:
-        found = list(excluded_rows(self.market, self.sheet.headers, self.cells.columns, positions, discounts))
-        met = [rule for rule, rows, _ in found if rows.any()]
-        self.findings += [warning("excluded", f"{self.sheet.name}: {rule.warning}") for rule in met if rule.warning]
-        self.findings += caption_warnings(self.market, self.sheet, {rule.reason for rule in met})
-        return [(rule.reason, rows, column) for rule, rows, column in found]
+    def _ineligible(self, discounts: np.ndarray | None) -> list[Fault]:
+        marks = list(marked_rows(self.market, self.headers, self.cells.columns, self.columns, discounts))
+        faults, seen = ineligible(self.market, self.sheet, marks, discounts, whole_feed=self.demands.priced)
+        self.findings += seen
+        return faults
 
     def _unsold(self, prices: Prices, among: Mask) -> Mask:
         unpriced = among & ~(prices.total > 0)
@@ -250,15 +289,3 @@ class Cleaning:
                 rejected.append(rejections(self.cells.lines[at], reason, shown))
                 kept[at] = False
         return kept, rejected
-
-
-def _shared(ids: Any) -> Mask:
-    return np.array(pd.Series(ids).duplicated(keep=False))
-
-
-def _without_repeats(table: CleanTable, suspects: Mask) -> CleanTable:
-    """One item listed twice. Dealers reuse each other's stock numbers, so the id alone does not show it."""
-    if suspects.any():
-        suspects &= table.rows["id"].notna().to_numpy()
-        suspects[suspects] = table.rows[suspects].duplicated().to_numpy()
-    return table.leave_out(suspects, "that repeat an earlier row", "id")

@@ -17,8 +17,10 @@ from hci.files.cells import Column
 from hci.files.spelling import EMPTY_KEYS, is_empty, key, keys_of
 from hci.findings import Finding, note
 from hci.markets.market import Field
+from hci.markets.slips import one_slip_apart
 
 TRAIT_SEPARATOR = " / "
+_LONGEST_GRADE = 40
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,11 +42,36 @@ class Vocabulary:
 
     def level(self, cell: str) -> str | None:
         """The known level that a cell spells."""
+        if self.field.patterns:
+            return self._levels.get(key(cell)) or self.named_within(cell)
         for pattern in ["", *self.field.ignore]:
             cell = re.sub(pattern, "", cell, flags=re.IGNORECASE).strip() if pattern else cell
             if (level := self._levels.get(key(cell))) is not None:
                 return level
         return None
+
+    def named_within(self, cell: str) -> str | None:
+        words = " ".join(re.findall(r"[^\W_]+", cell))
+        return next(
+            (level for level, sign in self.field.patterns.items() if re.search(sign, words, re.IGNORECASE)), None
+        )
+
+    def likely_grade(self, cell: str) -> str | None:
+        """The grade that a cell means, though it is no known spelling: mistyped, written twice, or "Ideal+Hearts"."""
+        if len(cell) > _LONGEST_GRADE:
+            return None
+        spelt = key(cell.replace("&", " and "))
+        repeated = re.fullmatch(r"(.{2,}?)\1+", spelt)
+        if level := self._levels.get(repeated[1] if repeated and len(set(spelt)) > 1 else spelt):
+            return level
+        if "+" in cell.strip("+ "):
+            first, _, more = (key(part) for part in cell.partition("+"))
+            begun = {level for known, level in self._levels.items() if len(more) > 3 and known.startswith(more)}
+            named = [self._levels.get(first), *begun]
+            ranks = [self.field.levels.index(level) for level in named if level in self.field.levels]
+            return self.field.levels[ranks[1]] if len(named) == len(ranks) == 2 and ranks[1] > ranks[0] else None
+        near = {level for known, level in self._levels.items() if len(known) > 5 and one_slip_apart(spelt, known)}
+        return near.pop() if len(near) == 1 else None
 
     def may_be_special(self, keys: list[str]) -> NDArray[np.bool_]:
         """A quick sieve: no cell with another key is blank or has candidates."""
@@ -69,7 +96,7 @@ def read_levels(column: Column, name: str, vocabulary: Vocabulary, where: str, *
     if field.kind == "traits":
         return Levels(categorical(_trait_lists(column, field), column), np.zeros(len(column), bool))
     cells, keys, used = column.values, keys_of(column.values), column.counts > 0
-    has_levels = field.levels or field.spellings
+    has_levels = field.levels or field.spellings or field.patterns
     labels: list[str | None] = list(map(vocabulary.level, cells)) if has_levels else [None] * len(cells)
     spelt = set(compress(labels, used.tolist()))
     empty, notes = field.empty, []
@@ -84,6 +111,12 @@ def read_levels(column: Column, name: str, vocabulary: Vocabulary, where: str, *
         elif candidates := vocabulary.candidates(cell):
             labels[position], free[position] = _settle(cell, candidates, spelt, name, where), False
             notes.append(f"{where}: '{cell}' was read as {labels[position]}, which the file spells in no other way.")
+    if field.kind == "grade":
+        likely = {at: level for at in np.flatnonzero(free).tolist() if (level := vocabulary.likely_grade(cells[at]))}
+        for position, level in likely.items():
+            labels[position], free[position] = level, False
+        if shown := [f"'{cells[position]}' was read as {level}" for position, level in likely.items()]:
+            notes.append(f"{where}: {', '.join(shown[:8])}{', and so on' * (len(shown) > 8)}.")
     unknown = free & (field.kind == "grade")
     if field.kind != "grade":
         at = np.flatnonzero(free).tolist()

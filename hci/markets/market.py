@@ -10,15 +10,16 @@ from pydantic import AfterValidator, model_validator
 from pydantic import Field as Bounds
 
 from hci.errors import InputError, check_choice
-from hci.settings import Settings, parse_settings, read_settings
+from hci.markets.extending import resolved
+from hci.settings import Settings, parse_settings, read_toml
 
-BUILT_IN = ("diamonds", "art")
+BUILT_IN = ("diamonds", "lab-grown", "fancy", "art")
 FEATURE_KINDS = ("number", "grade", "category", "traits")
 _SHARED_KEYS = ("levels", "spellings", "ignore", "ambiguous", "empty", "unknown")
 RESERVED = ("id", "price", "date", "currency")
 AGES = ("constant", "same-item")
-_FORMAT_2_KEYS = ("date_parts", "main_category", "coordinates", "age")
-_FORMAT_2_FIELD_KEYS = ("year_made", "measured_in", "words", "kinds")
+_FORMAT_2_KEYS = ("date_parts", "main_category", "coordinates", "age", "only")
+_FORMAT_2_FIELD_KEYS = ("year_made", "measured_in", "words", "kinds", "patterns")
 
 
 def _compiles(pattern: str) -> str:
@@ -66,6 +67,10 @@ class Field(Settings):
     """Parts of a value to remove, one after another, until it is a known level."""
     ambiguous: dict[str, list[str]] = {}
     """A spelling's possible levels. It is the one that the file does not spell another way."""
+    patterns: dict[str, Pattern] = {}
+    """Levels to search for inside a cell, in order. Each row is read from the first column that names a level."""
+    within: list[str] = []
+    """Columns shared with other fields, where only `patterns` count: "Fancy Vivid Pink" is an intensity and a hue."""
     empty: str | None = None
     """The level that an empty cell takes."""
     empty_if_unused: str | None = None
@@ -96,9 +101,13 @@ class Field(Settings):
             raise ValueError("a grade needs `levels`, lowest first")
         if len(set(self.levels)) < len(self.levels):
             raise ValueError("`levels` names a level twice")
-        named = {*self.spellings, *(level for options in self.ambiguous.values() for level in options)}
+        named = {*self.spellings, *self.patterns, *(level for options in self.ambiguous.values() for level in options)}
         if self.kind == "grade" and (strays := named - set(self.levels)):
             raise ValueError(f"{sorted(strays)} are spelt but are not among `levels`")
+        if self.patterns and self.kind not in ("grade", "category"):
+            raise ValueError("`patterns` goes with a grade or a category")
+        if self.within and not self.patterns:
+            raise ValueError("`within` needs `patterns`")
         if self.separator == "":
             raise ValueError("`separator` cannot be empty")
         return self
@@ -134,6 +143,16 @@ class Exclusion(Settings):
     """Shown when the rule excludes any row."""
     whole_file_over: float | None = Bounds(default=None, gt=0, le=1)
     """Once this share of a file is excluded, rows without the mark cannot be trusted either, and go too."""
+    whole_file_only: bool = False
+    """Exclude no row of a file that is under that share."""
+
+
+class Only(Settings):
+    """Turns exclusions round: the market is the rows that the rules with these `reasons` mark."""
+
+    reasons: list[str] = Bounds(min_length=1)
+    otherwise: str
+    """The reason for leaving out the rest."""
 
 
 class Classes(Settings):
@@ -178,6 +197,7 @@ class Market(Settings):
     blends: list[dict[str, int]] = []
     """Weighted sums of grades' ranks, as inputs: a tree is slow to learn that one grade makes up for another."""
     exclude: list[Exclusion] = []
+    only: list[Only] = []
     classes: Classes = Classes(quantiles=5)
     main_category: str | None = None
     """The category that says most about what an item is, such as its artist, model or street."""
@@ -234,8 +254,15 @@ class Market(Settings):
             raise ValueError('`age` needs a field with kind = "age"')
         if self.unit in self.ages:
             raise ValueError("`unit` cannot be an age")
-        if any(_states(self, key) for key in _FORMAT_2_KEYS) or any(
-            _states(field, key) for field in self.fields.values() for key in _FORMAT_2_FIELD_KEYS
+        reasons = {rule.reason for rule in self.exclude}
+        if strays := [reason for only in self.only for reason in only.reasons if reason not in reasons]:
+            raise ValueError(f"`only` names {strays}, which is the reason of no rule under `exclude`")
+        if any(rule.whole_file_only and not rule.whole_file_over for rule in self.exclude):
+            raise ValueError("`whole_file_only` needs `whole_file_over`")
+        if (
+            any(_states(self, key) for key in _FORMAT_2_KEYS)
+            or any(_states(field, key) for field in self.fields.values() for key in _FORMAT_2_FIELD_KEYS)
+            or any(rule.whole_file_only for rule in self.exclude)
         ):
             object.__setattr__(self, "format", max(self.format, 2))
         return self
@@ -265,20 +292,24 @@ def load_market(market: str | Path | Market | Mapping[str, Any]) -> Market:
     if isinstance(market, Market):
         return market
     if isinstance(market, Mapping):
-        return parse_settings(dict(market), Market, "the market")
+        return parse_settings(resolved(market, None, BUILT_IN), Market, "the market")
     if market in BUILT_IN:
         return _built_in(str(market))
     if not Path(market).is_file():
         raise InputError(
-            f"There is no market '{market}'. Use {' or '.join(BUILT_IN)}, or the path of a market file; "
+            f"There is no market '{market}'. Use {', '.join(BUILT_IN)}, or the path of a market file; "
             "`hci market draft FILE` writes one from your data."
         )
-    return read_settings(market, Market)
+    return _read(Path(market))
+
+
+def _read(path: Path) -> Market:
+    return parse_settings(resolved(read_toml(path), path, BUILT_IN), Market, str(path))
 
 
 @cache
 def _built_in(name: str) -> Market:
-    return read_settings(built_in_path(name), Market)
+    return _read(built_in_path(name))
 
 
 def built_in_path(name: str) -> Path:

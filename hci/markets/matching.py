@@ -12,17 +12,20 @@ from hci.files.cells import Column
 from hci.files.grid import IsKnown
 from hci.files.money import split_currency
 from hci.files.numbers import looks_numeric
-from hci.files.spelling import header_key
+from hci.files.spelling import header_key, key
 from hci.markets.levels import Vocabulary
 from hci.markets.market import Field, Market
 
 _MOSTLY = 0.5
+FLAGS = frozenset({"y", "yes", "n", "no", "none", "true", "false", "0", "1"})
 
 
 def spellings(market: Market, name: str) -> list[str]:
     if name == "price":
         return [*market.price.total, *market.price.either, *market.price.per_unit]
-    return [*(market.fields[name].headers if name in market.fields else getattr(market, name)), name]
+    if name in market.fields:
+        return [*market.fields[name].headers, name, *market.fields[name].within]
+    return [*getattr(market, name), name]
 
 
 def all_spellings(market: Market, ignored: Iterable[str] = ()) -> list[str]:
@@ -36,14 +39,15 @@ def all_spellings(market: Market, ignored: Iterable[str] = ()) -> list[str]:
 
 
 @lru_cache(maxsize=20_000)
-def _forms(header: str) -> tuple[str, str, str, str]:
-    """A header's keys, from the strictest to the loosest."""
+def _forms(header: str) -> tuple[str, str, str, str, str]:
+    """A header's keys, from the strictest to the loosest. The last reads the question "Lab?" as "Is lab"."""
     unbracketed = re.sub(r"\(.*?\)|\[.*?\]", " ", header)
     rest, currency = split_currency(header)
     # In "$/ct" the sign is the word for price, and what remains would pass for the weight.
     sign_is_price = currency and "/" in header and not split_currency(header.partition("/")[0])[0]
     without_currency = "" if sign_is_price else header_key(rest)
-    return header.casefold(), header_key(header), without_currency, header_key(unbracketed)
+    asked = header_key(f"is {header}") if header.endswith("?") else ""
+    return header.casefold(), header_key(header), without_currency, header_key(unbracketed), asked
 
 
 def recogniser(known: Iterable[str]) -> IsKnown:
@@ -61,7 +65,7 @@ def find(headers: Sequence[str], wanted: Iterable[str], *, loosely: bool = False
     keys = [keys for keys in map(_forms, wanted) if keys[0] in present or keys[1] in present]
     found = [
         position
-        for tiers in ([(0, 0), (1, 1), (2, 1)], [(3, 1)] if loosely else [])
+        for tiers in ([(0, 0), (1, 1), (2, 1), (4, 1)], [(3, 1)] if loosely else [])
         for spelling in keys
         for own, other in tiers
         for position, form in enumerate(forms)
@@ -108,6 +112,9 @@ def match_fields(
     """Give each field but the price its column. Columns whose cells fit are handed out before any other."""
     positions = {field: position for field, position in chosen.items() if field in fields}
     candidates = {field: find(headers, spellings(market, field), loosely=True) for field in fields}
+    # "Lab?" asks whether a stone is lab-grown, and does not name its laboratory.
+    asked = [p for rule in market.exclude for p in find(headers, rule.headers) if headers[p].endswith("?")]
+    flags = [position for position in asked if FLAGS.issuperset(map(key, cells[position].sample))]
     named_exactly = {position: header for position, header in enumerate(headers) if header in market.fields}
     problems = []
     for must_fit in (True, False):
@@ -122,6 +129,7 @@ def match_fields(
                 if position not in positions.values()
                 and (named_exactly.get(position, field) == field or (must_fit and about and about.levels))
                 and cells[position].sample
+                and position not in flags
                 and (_fits(cells[position], about) if must_fit else _could_be(cells[position], about))
             ]
             if free:

@@ -1,7 +1,7 @@
 """The clean table, and the account of how it came from a file."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date as Date
 from typing import Any
@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from hci import periods
 from hci.findings import Finding, Remarks
-from hci.markets.market import Market
+from hci.markets.market import BUILT_IN, Market, load_market
 
 EXAMPLES = 5
 UNSOLD = "unsold"
@@ -61,7 +61,18 @@ class Source:
 
 def nothing_left(source: Source) -> str:
     reasons = "".join(f"\n  {group}" for group in source.left_out)
-    return f"{source.name}: no row can be used. `hci check` shows how it was read. Left out:{reasons}"
+    return f"{source.name}: no row can be used. `hci check` shows how it was read. Left out:{reasons}" + (
+        f"\n{advice}" if (advice := better_market(source.left_out)) else ""
+    )
+
+
+def better_market(groups: Sequence[LeftOut]) -> str:
+    """Advice that names the built-in market which is made of most of these rows, if there is one."""
+    for name in BUILT_IN:
+        reasons = [reason for only in load_market(name).only for reason in only.reasons]
+        if sum(group.count if group.reason in reasons else -group.count for group in groups) > 0:
+            return f"Such rows have a market of their own: pass --market {name}, or use a baseline trained with it."
+    return ""
 
 
 def snapshot_label(name: str, day: Date | None) -> str:

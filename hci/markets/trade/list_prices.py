@@ -6,7 +6,8 @@ import numpy as np
 
 from hci.errors import InputError
 from hci.files.money import split_currency
-from hci.markets.trade.price_columns import FAR, Floats, PriceColumns, Prices, log_gaps, typical_gap
+from hci.files.spelling import header_words
+from hci.markets.trade.price_columns import FAR, Floats, PriceColumns, Prices, log_gaps, steady_ratio, typical_gap
 
 _EXACT = 0.005
 _OFF_LIST = 0.03
@@ -70,3 +71,32 @@ def list_belies(columns: PriceColumns, values: Floats, basis: str) -> bool:
     other = per_unit if basis == "total" else per_unit * columns.units
     telling = np.abs(columns.units - 1) > FAR
     return typical_gap(values[telling], other[telling]) < _EXACT
+
+
+def basis_by_discounts(columns: PriceColumns, values: Floats) -> str | None:
+    """What prices hold that follow the list in another currency, or whose list is not in the file."""
+    if (discounts := columns.stated_discounts) is None or columns.units is None:
+        return None
+    if columns.trade_list is not None:
+        per_unit = columns.numbers(columns.trade_list).values * (1 - discounts)
+        fit = [steady_ratio(values, per_unit * scale) is not None for scale in (1.0, columns.units)]
+    elif _is_off_rapaport(columns):
+        with np.errstate(all="ignore"):
+            fit = [_comes_off_a_grid(values / scale, discounts) for scale in (1.0, columns.units)]
+    else:
+        return None
+    return None if fit[0] == fit[1] else "per-unit" if fit[0] else "total"
+
+
+def _is_off_rapaport(columns: PriceColumns) -> bool:
+    """A shop's discount may come off a round total. Rapaport's list is always per carat."""
+    headers = [columns.headers[position] for position in columns.filled(columns.market.price.discount)]
+    return bool(headers) and any(word.startswith(("rap", "offrap")) for word in header_words(headers[0]))
+
+
+def _comes_off_a_grid(per_unit: Floats, discounts: Floats) -> bool:
+    """Whether undoing the discounts gives whole hundreds. Other prices do so by chance in 1 row of 25."""
+    telling = (per_unit > 0) & (discounts > 0) & (per_unit % 50 != 0)  # a round price less 50% proves nothing
+    listed = np.unique(np.column_stack([per_unit, discounts])[telling][:10_000], axis=0)
+    misses = np.abs((listed[:, 0] / (1 - listed[:, 1]) + 50) % 100 - 50)
+    return bool(np.sum(misses <= 2) >= max(5, len(misses) / 2))

@@ -92,9 +92,24 @@ class PriceColumns:
             if (sizes > 0).any() and np.median(sizes[sizes > 0]) <= 100:
                 percent = np.median(sizes[sizes > 0]) >= 1 or "%" in self.cells.columns[position].sample[0]
                 signed = self.numbers(position).values
-                shares = signed * (1 if (signed > 0).sum() >= (signed < 0).sum() else -1) / (100 if percent else 1)
+                signed = signed / (100 if percent else 1)
+                shares = signed * (self._sign_shown(signed) or (1 if (signed > 0).sum() >= (signed < 0).sum() else -1))
                 return np.where(shares < 1, shares, np.nan)  # the whole price off is a missing price
         return None
+
+    def _sign_shown(self, signed: Floats) -> int | None:
+        """Where discounts have both signs, the prices show which one is the premium."""
+        if not ((signed > 0).any() and (signed < 0).any()) or self.trade_list is None or self.units is None:
+            return None
+        spelt, listed = self.market.price, self.numbers(self.trade_list).values
+        signs = {
+            sign
+            for position in self.priced([*spelt.total, *spelt.either, *spelt.per_unit])
+            for sign in (1, -1)
+            for scale in (1.0, self.units)
+            if steady_ratio(self.numbers(position).values, listed * (1 - sign * signed) * scale)
+        }
+        return signs.pop() if len(signs) == 1 else None
 
 
 def log_gaps(one: Floats, other: Floats) -> Floats:
@@ -107,6 +122,17 @@ def typical_gap(one: Floats, other: Floats) -> float:
     gaps = log_gaps(one[::step], other[::step])
     gaps = gaps[~np.isnan(gaps)]
     return float(np.median(gaps)) if len(gaps) else np.inf
+
+
+def steady_ratio(one: Floats, other: Floats) -> float | None:
+    """The factor between two columns, if nearly every row has the same one."""
+    step = len(one) // 10_000 + 1
+    both = (one[::step] > 0) & (other[::step] > 0)
+    if both.sum() < 2:
+        return None
+    ratios = one[::step][both] / other[::step][both]
+    middle = float(np.median(ratios))
+    return middle if np.mean(np.abs(ratios / middle - 1) < CLOSE / 2) >= 0.8 else None
 
 
 def is_grid(listed: Floats) -> bool:

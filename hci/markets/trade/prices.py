@@ -8,7 +8,7 @@ from hci.errors import InputError
 from hci.files.money import split_currency
 from hci.findings import warning
 from hci.markets.matching import find, twin_problems
-from hci.markets.trade.list_prices import before_discount, list_belies, off_the_list
+from hci.markets.trade.list_prices import basis_by_discounts, before_discount, list_belies, off_the_list
 from hci.markets.trade.price_columns import CLOSE, FAR, Floats, PriceColumns, Prices, is_grid, log_gaps, typical_gap
 
 
@@ -53,7 +53,7 @@ def read_prices(
     shown = "total" if position in totals else "per-unit" if position in per_unit else None
     named, lesser = shown is not None, columns.priced(columns.doubtful)
     if shown is None:
-        shown = _shown_by_other_columns(columns, values, rivals)
+        shown = _shown_by_other_columns(columns, values, rivals) or basis_by_discounts(columns, values)
     elif list_belies(columns, values, shown):
         shown = None
     if chosen is None and price_is and shown not in (None, price_is) and position in bare and position not in lesser:

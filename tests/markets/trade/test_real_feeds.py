@@ -8,18 +8,17 @@ import hci
 from tests.conftest import ROOT
 from tests.stones import QUICK, first
 
-ASKED = ("gn_2014-06-09.csv", "gn_2014-07-02.csv", "gn_2016-03-26.csv", "rapnet_v08_2011.csv")
+PER_CARAT = ("gn_2014-06-09.csv", "gn_2014-07-02.csv", "gn_2016-03-26.csv", "rapnet_v08_2011.csv")
 LAB_GROWN = ("nivoda_lab_2025.csv", "puregrown_lab_2016.csv", "usa_stock_list_2025.xlsx")
 
 
-def test_every_feed_is_read_or_asks_the_one_question(real_data):
+def test_every_feed_is_read_without_a_question(real_data):
     files = [*(real_data / "diamonds").iterdir(), *(real_data / "trade").iterdir()]
     assert len(files) >= 22
     for path in files:
-        if path.name in ASKED:
-            with pytest.raises(hci.InputError, match="--price-is"):
-                hci.read(path)
-        table = hci.read(path, price_is="per-unit" if path.name in ASKED else None)
+        table = hci.read(path)
+        if path.name in PER_CARAT:  # only their discounts off Rapaport's round figures show it
+            assert table.rows.equals(hci.read(path, price_is="per-unit", columns={"price": "Price"}).rows)
         assert table.rows.empty == (path.name in LAB_GROWN), path.name
         assert table.rejected["reason"].str.contains("unknown").sum() <= 2, path.name
         if len(table.rows) > 20:  # a wrong basis, or lab-grown stones, would put this far out
@@ -89,3 +88,18 @@ def test_punks_with_their_traits_joined(real_data):
     assert series.rows["index"][0] == pytest.approx(1000)
     assert 2_500 < series.rows["index"][3] < 8_000  # the median sale went from about 5 ether to over 20
     assert "Earring" in set(series.groups["group"])
+
+
+def test_james_allens_lab_grown_stones(real_data):
+    path = real_data / "diamonds/jamesallen_2026-02.csv"
+    kept = hci.read(path, market="lab-grown").rows
+    assert kept["price"].tolist() == pd.read_csv(path).query("is_lab")["price_usd"].tolist()
+
+
+def test_a_whole_colour_name_agrees_with_the_dealers_own_columns(real_data):
+    stones = pd.read_csv(real_data / "trade/mid_2015.csv").dropna(subset="FCColor")
+    stones = stones[stones["ColorFullName"].str.startswith("Fancy")]
+    names = stones[["Weight", "ColorFullName", "TotalPrice"]]
+    kept = hci.read(names, market="fancy").rows
+    assert kept["hue"].tolist() == stones["FCColor"].tolist()
+    assert kept["intensity"].tolist() == stones["FCIntensity"].tolist()
