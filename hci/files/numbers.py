@@ -2,9 +2,12 @@
 
 import math
 import re
+import string
 import unicodedata
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 import pandas as pd
@@ -15,6 +18,7 @@ from numpy.typing import NDArray
 from hci.errors import InputError
 from hci.files.cells import Column
 from hci.files.money import CODES_IN_CELLS, SHARED_SIGNS, SIGNS
+from hci.files.spelling import tidy
 
 _CURRENCY = "|".join(map(re.escape, sorted({*CODES_IN_CELLS, *SIGNS, *SHARED_SIGNS}, key=lambda s: (-len(s), s))))
 _MULTIPLES = {
@@ -33,8 +37,9 @@ _FORMS = {
     "point": re.compile(r"(?:\d*|[1-9]\d{0,2}(?:(?:[,' ]\d{3})+|(?:,\d\d)+,\d{3}))(?:\.\d+)?"),
     "comma": re.compile(r"(?:\d*|[1-9]\d{0,2}(?:[.' ]\d{3})+)(?:,\d+)?"),
 }
-_WITH_CENTS = r"^\$?(?:\d{1,15}|[1-9]\d{0,2}(?:,\d{3}){1,4})\.\d\d?$"
-"""Such cells are seldom the same twice, and mean the same under either decimal mark, so Arrow reads them."""
+_EXACT_DIGITS = 15
+"""A float holds so many exactly, so dividing by a power of ten rounds as reading the text would."""
+_ONES = bytes.maketrans(b"0123456789", b"1" * 10)
 _PUNCTUATION = str.maketrans({"\u2212": "-", "\u2013": "-", "\u2019": "'"})
 
 
@@ -65,12 +70,17 @@ def _marks(digits: str) -> list[str]:
     return [mark for mark, form in _FORMS.items() if form.fullmatch(digits)]
 
 
-def decimal_mark(cells: Iterable[str], points: int = 0) -> str | None:
-    """The mark that nearly all telling cells use. 1.234 alone tells nothing. So many more cells have `points`."""
-    telling = ["point"] * points + [
-        marks[0] for cell in cells if (parts := _split(cell.strip())) and len(marks := _marks(parts["digits"])) == 1
-    ]
-    return next((mark for mark in _FORMS if telling.count(mark) > 0.9 * len(telling)), None)
+def decimal_mark(cells: Iterable[str]) -> str | None:
+    """The mark that nearly all telling cells use. 1.234 alone tells nothing."""
+    return _usual_mark((_split(cell.strip()), 1) for cell in cells)
+
+
+def _usual_mark(counted: Iterable[tuple[re.Match[str] | None, int]]) -> str | None:
+    telling: Counter[str] = Counter()
+    for parts, count in counted:
+        if parts and len(marks := _marks(parts["digits"])) == 1:
+            telling[marks[0]] += count
+    return next((mark for mark in _FORMS if telling[mark] > 0.9 * telling.total()), None)
 
 
 def looks_numeric(cell: str, suffixes: Sequence[str] = ()) -> bool:
@@ -97,24 +107,64 @@ def read_numbers(
         return Numbers(_finite(column.floats()))
     if (stated or likely) == "point" and (plain := _plain_numbers(column)) is not None:
         return Numbers(plain)
-    cells = pa.array(column.values, pa.string())
-    with_cents = np.asarray(pc.match_substring_regex(cells, _WITH_CENTS))
-    amounts = pc.replace_substring(pc.ascii_ltrim(cells.filter(with_cents), "$"), ",", "")
-    parts = [_split(_without_suffix(cell, suffixes)) for cell in cells.filter(~with_cents).to_pylist()]
+    cells = _distinct_text(column)
+    layouts, first = _layouts(cells, suffixes)
+    examples = cells.take(first).to_pylist()
+    parts = [_split(_without_suffix(tidy(cell), suffixes)) for cell in examples]
     unclear = next((part for part in parts if part and _UNCLEAR.fullmatch(part["digits"])), None)
-    written = (part["digits"] for part in parts if part)
-    mark = stated or (decimal_mark(written, points=len(amounts)) if unclear else "point") or likely
+    usual = _usual_mark(zip(parts, np.bincount(layouts).tolist(), strict=True)) if unclear else "point"
+    mark = stated or usual or likely
     if unclear and not mark:
         raise InputError(
             f"{where}: '{unclear.string}' could have a decimal mark or a thousands mark, and no other cell settles it. "
             "Pass --decimal point or --decimal comma."
         )
-    values, signs = np.empty(len(cells)), np.full(len(cells), None, object)
-    values[with_cents] = amounts.cast(pa.float64())
-    values[~with_cents] = [_value(part, mark or "point") for part in parts]
-    signs[np.asarray(pc.starts_with(cells, "$"))] = "$"
-    signs[~with_cents] = [_sign(part) if part else None for part in parts]
-    return Numbers(column.spread(values), pd.Categorical(signs).take(column.codes) if signs.any() else None)
+    mark = mark or "point"
+    by_layout = np.array([_divisor(cell, part, mark) for cell, part in zip(examples, parts, strict=True)])
+    divisors, signs = by_layout[layouts], pd.Categorical([part and _sign(part) for part in parts])
+    values, quick = np.full(len(cells), np.nan), np.isfinite(divisors)
+    digits = cells.filter(quick)
+    for other in set("".join(compress(examples, np.isfinite(by_layout)))) - set(string.digits):
+        digits = pc.replace_substring(digits, other, "")  # several times as fast as one regular expression
+    values[quick] = np.asarray(digits.cast(pa.float64())) / divisors[quick]
+    if (slow := np.isinf(divisors)).any():
+        own = (_split(_without_suffix(tidy(cell), suffixes)) for cell in cells.filter(slow).to_pylist())
+        values[slow] = [_value(part, mark) for part in own]
+    return Numbers(column.spread(values), signs.take(column.spread(layouts)) if len(signs.categories) else None)
+
+
+def _distinct_text(column: Column) -> pa.Array:
+    """One cell for each of `Column.values`, without a pass through Python where they are text."""
+    if not Column(column.distinct).is_text:
+        return pa.array(column.values, pa.string())
+    return pa.concat_arrays([column.distinct.fill_null(""), pa.array([""], column.distinct.type)])
+
+
+def _layouts(cells: pa.Array, suffixes: Sequence[str]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """Each cell's layout, and each layout's first cell.
+
+    1.635,50 € and 2.710,25 € differ only in their digits, so Python need parse only one of them. A leading 0 does
+    tell cells apart, and so does a digit in a unit such as m2.
+    """
+    present, offsets, content = cells.buffers()
+    ones = pa.py_buffer(content.to_pybytes().translate(_ONES))
+    masked = pa.Array.from_buffers(cells.type, len(cells), [present, offsets, ones], offset=cells.offset)
+    if re.search(r"\d", "".join(suffixes)):
+        masked = pc.if_else(pc.match_substring_regex(cells, "[^0-9.,][0-9]"), cells, masked)
+    codes = masked.dictionary_encode().indices.to_numpy().astype(np.int64)
+    layouts, _ = pd.factorize(2 * codes + np.asarray(pc.match_substring_regex(cells, "^[^0-9]*0")))
+    return layouts, np.unique(layouts, return_index=True)[1]
+
+
+def _divisor(cell: str, parts: re.Match[str] | None, mark: str) -> float:
+    """What turns the digits of a cell of this layout into its number. Infinite where each cell must be parsed."""
+    if not parts or not _marks(parts["digits"]):
+        return math.nan
+    digits = re.sub("[^0-9]", "", parts["digits"])
+    if parts["exponent"] or parts["multiple"] or len(digits) > _EXACT_DIGITS or digits != re.sub("[^0-9]", "", cell):
+        return math.inf
+    decimals = parts["digits"].partition(_point(parts["digits"], mark))[2]
+    return (-1 if _is_negative(parts) else 1) * 10.0 ** len(decimals)
 
 
 def _plain_numbers(column: Column) -> NDArray[np.float64] | None:
@@ -133,11 +183,19 @@ def _finite(values: NDArray[np.float64]) -> NDArray[np.float64]:
 
 
 def _value(parts: re.Match[str] | None, preferred: str) -> float:
-    if not parts or not (marks := _marks(parts["digits"])):
+    if not parts or not _marks(parts["digits"]):
         return math.nan
-    point = "." if (preferred if preferred in marks else marks[0]) == "point" else ","
+    point = _point(parts["digits"], preferred)
     number = float(re.sub(rf"[^\d{point}]", "", parts["digits"]).replace(",", ".") + (parts["exponent"] or ""))
     if parts["multiple"]:
         number = round(number * _MULTIPLES.get(parts["multiple"].casefold(), math.nan), 6)
-    negative = parts["open"] or "-" in parts["sign"] + parts["late_sign"] + parts["trailing"]
-    return math.nan if math.isinf(number) else -number if negative else number
+    return math.nan if math.isinf(number) else -number if _is_negative(parts) else number
+
+
+def _point(digits: str, preferred: str) -> str:
+    marks = _marks(digits)
+    return "." if (preferred if preferred in marks else marks[0]) == "point" else ","
+
+
+def _is_negative(parts: re.Match[str]) -> bool:
+    return bool(parts["open"]) or "-" in parts["sign"] + parts["late_sign"] + parts["trailing"]
