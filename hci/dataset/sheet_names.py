@@ -38,7 +38,12 @@ def with_sheet_names(sheet: Sheet, market: Market, options: ReadOptions) -> Shee
 
 
 def _has_column(sheet: Sheet, market: Market, options: ReadOptions, name: str) -> bool:
-    return name in options.columns or bool(matching.find(sheet.headers, matching.spellings(market, name), loosely=True))
+    """`Cut` may head the shapes, so the cells must bear the header out."""
+    found = matching.find(sheet.headers, matching.spellings(market, name), loosely=True)
+    if name in options.columns or not found or name not in market.fields:
+        return name in options.columns or bool(found)
+    words = Vocabulary(market.fields[name], options.meanings(name))
+    return any(words.share_known(column.sample) > 0.5 for column in sheet.load(found).columns.values())
 
 
 def _readings(sheet: Sheet, market: Market, options: ReadOptions) -> dict[str, Sequence[str]]:

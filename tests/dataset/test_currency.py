@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 from currency_converter import CurrencyConverter
 
-from hci import InputError
+from hci import InputError, Ledger
+from hci.dataset.euro import REPLACED
 from hci.dataset.loading import Needs, load
 from hci.dataset.options import ReadOptions
 
@@ -106,3 +107,77 @@ def test_a_guess_at_a_side_files_encoding_is_passed_on():
     Path("rates.csv").write_bytes("date,from,to,rate,remark\n2020-01-06,GBP,USD,2,révisé à midi\n".encode("cp1252"))
     [table] = loaded(sales(("2020-01-06", "GBP", 7)), ReadOptions(currency="USD", rates="rates.csv"))
     assert table.found("encoding")
+
+
+def added(*rows):
+    return pd.DataFrame(rows, columns=["date", "from", "to", "rate"])
+
+
+def test_more_rates_add_days_and_currencies_to_the_ecbs():
+    peer, day = CurrencyConverter(), date(2020, 1, 6)
+    more = added(("2099-01-05", "GBP", "USD", 1.25), (day, "USD", "TWD", 30), (day, "GBP", "CHF", 2))
+    table = sales(("2099-01-05", "USD", 125), (day, "USD", 100), (day, "TWD", 3000), (day, "CHF", 100))
+    dollars = peer.convert(100, "USD", "GBP", day)
+    assert prices(table, currency="GBP", more_rates=more) == pytest.approx([100, dollars, dollars, 50])
+    with pytest.raises(InputError, match="--more-rates FILE"):
+        prices(table, currency="GBP")
+
+
+def test_more_rates_are_recorded_and_verified(cli):
+    added(("2099-01-05", "GBP", "USD", 1.5)).to_csv("late.csv", index=False)
+    rows = [
+        ("2020-01-06", "USD", 100),
+        ("2099-01-05", "GBP", 100),
+        ("2020-01-06", "USD", 200),
+        ("2099-01-05", "USD", 300),
+    ]
+    sales(*rows).assign(set=list("aabb")).to_csv("sales.csv", index=False)
+    options = ("--currency", "USD", "--more-rates", "late.csv")
+    run = cli("sets", "sales.csv", *options, "--publish", "late", "--no-track", "--format", "csv")
+    assert run.frame()["index"].iloc[-1] == pytest.approx(150)
+    assert set(Ledger().verify("late")["result"]) == {"confirmed"}
+    cli("check", "sales.csv", *options, "--out", "kept.csv")
+    assert pd.read_csv("kept.csv")["price"].tolist() == [100, 150, 200, 300]
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "DATE,XUDLUSS\n06 Jan 2020,1.25\n",
+        "DATE,XUDLERS,XUDLUSS\n06 Jan 2020,1.1,1.25\n",
+        "DATE,SERIES,VALUE\n06 Jan 2020,XUDLUSS,1.25\n",
+    ],
+)
+def test_the_bank_of_englands_title_block(table):
+    Path("bank.csv").write_text('SERIES,DESCRIPTION\nXUDLUSS,"Spot exchange rate, US $ into Sterling"\n\n' + table)
+    assert prices(sales(("2020-01-06", "USD", 125)), currency="GBP", rates="bank.csv") == pytest.approx([100])
+
+
+def test_the_currencies_that_the_euro_replaced():
+    peer, day = CurrencyConverter(), date(2000, 6, 2)
+    table = sales((day, "FRF", 655.957), (day, "DEM", 195.583), (day, "ITL", 193627), ("2023-06-01", "HRK", 753.45))
+    assert prices(table, currency="EUR") == pytest.approx([100] * 4)
+    assert prices(table[:3], currency="USD") == pytest.approx([peer.convert(100, "EUR", "USD", day)] * 3)
+    assert prices(table[:3], currency="FRF") == pytest.approx([655.957] * 3)
+    # The koruna floated until 2009.
+    assert prices(sales((day, "SKK", 100)), currency="FRF") == pytest.approx(
+        [peer.convert(100, "SKK", "EUR", day) * 6.55957]
+    )
+
+
+def test_each_fixed_rate_continues_the_ecbs_last_quote():
+    peer = CurrencyConverter()
+    quoted = {code: fixed for code, fixed in REPLACED.items() if code in peer.currencies and code != "BGN"}
+    assert len(quoted) == 8
+    for code, fixed in quoted.items():
+        last = peer.bounds[code].last_date
+        assert 0 < (fixed.since.item() - last).days < 5
+        assert peer.convert(1, "EUR", code, last) == pytest.approx(fixed.per_euro, rel=0.002)
+
+
+def test_a_fixed_rate_before_its_time_is_a_warning():
+    table, options = sales(("1990-06-01", "ITL", 193627)), {"currency": "EUR"}
+    assert loaded(table, ReadOptions(**options))[0].found("before-fixed-rate")
+    own = loaded(table, ReadOptions(**options, more_rates=added(("1990-06-01", "EUR", "ITL", 1500))))[0]
+    assert own.rows["price"].tolist() == pytest.approx([193627 / 1500])
+    assert not own.found("before-fixed-rate")

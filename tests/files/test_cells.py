@@ -8,8 +8,9 @@ from hypothesis import strategies as st
 
 import hci
 from hci import periods
+from hci.files.cells import Column
 from hci.files.dates import parse_dates
-from hci.files.numbers import parse_numbers
+from hci.files.numbers import parse_numbers, read_numbers
 
 
 def numbers(*cells, **options):
@@ -122,3 +123,11 @@ def test_a_periods_label_spans_its_day(day, period):
     first, last = periods.span(label)
     assert first <= day <= last
     assert period != "week" or label == f"{day:%G-W%V}"
+
+
+@pytest.mark.parametrize("form", ["{} €", "({})", "CHF {}", "{} m2"])
+def test_distinct_amounts_of_one_layout_are_read_exactly(form):
+    amounts = np.random.default_rng(0).integers(0, 10 ** np.arange(1, 14).repeat(40)) / 100
+    cells = [form.format(f"{amount:,.2f}".translate(str.maketrans(",.", ".,"))) for amount in amounts]
+    read = read_numbers(Column.of(pd.Series([*cells, "50 m3"])), "x", suffixes=["m2"]).values
+    assert np.array_equal(read, [*(-amounts if "(" in form else amounts), np.nan], equal_nan=True)

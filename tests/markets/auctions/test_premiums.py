@@ -124,3 +124,24 @@ def test_faulty_schedules(rows, message):
     Path("own.csv").write_text(HEADER + rows)
     with pytest.raises(InputError, match=f"own.csv, {message}"):
         load_schedules("own.csv")
+
+
+@pytest.mark.parametrize(
+    ("house", "date", "currency", "premium"),
+    [
+        ("Christie's", "2020-09-21", "GBP", 112_500 + 810_000 + 2_247_500),
+        ("Christie's", "2022-02-07", "USD", 260_000 + 1_000_000 + 2_030_000),
+        ("Christie's", "2023-04-17", "GBP", 208_000 + 777_000 + 2_325_000),
+        ("Christie's", "2025-11-17", "USD", 405_000 + 1_430_000 + 1_800_000),
+        ("Sotheby's", "2024-05-20", "USD", 2_600_000),  # a published example
+        ("Sotheby's", "2025-02-17", "USD", 270_000 + 1_540_000 + 1_800_000),
+    ],
+)
+def test_recent_schedules_on_twenty_million(house, date, currency, premium):
+    assert prices(lot(house, date, currency, hammer_price=2e7), "with-premium") == pytest.approx([2e7 + premium])
+
+
+@pytest.mark.parametrize(("house", "date"), [("Christie's", "2025-09-15"), ("Sotheby's", "2022-05-01")])
+def test_in_a_gap_the_message_names_the_flat_rate(house, date):
+    with pytest.raises(InputError, match="--flat-premium 25"):
+        prices(lot(house, date, hammer_price=1000), "with-premium")
