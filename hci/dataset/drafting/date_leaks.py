@@ -92,7 +92,7 @@ def leave_out_with_a_category(proposal: Proposal) -> None:
         broad, numbers = [other for other in categories if other not in narrow], proposal.kept("number", "age")
         knows = {other: proposal.price_explained(numbers, other) for other in categories}
         best = max(narrow, key=knows.__getitem__)
-        if knows[best] - max((knows[other] for other in broad), default=-1) < _AFFORDABLE:
+        if knows[best] - max((knows[other] for other in broad if other.levels >= 10), default=-1) < _AFFORDABLE:
             for other in narrow:
                 other.leave_out(f"With '{own.header}' it gives away the date.")
         else:

@@ -9,6 +9,7 @@ from hci.dataset.date_parts import joined_dates, part_number
 from hci.dataset.drafting import words as say
 from hci.dataset.drafting.sample import MOSTLY, Sample, share_numeric
 from hci.dataset.drafting.words import words_of
+from hci.dataset.explained import share_explained
 from hci.errors import InputError
 from hci.files.cells import Column, text_array
 from hci.files.dates import read_dates
@@ -93,22 +94,28 @@ def _choose(sample: Sample) -> Dating:
         return Dating(parts=parts) if parts and year == named else Dating(named)
     dated = [header for header in free if header not in years and _rank(header) and holds_dates(header, sample)]
     best = max(dated, key=lambda header: (_rank(header), *_lateness(header, sample)), default=None)
-    if best and (_rank(best) > 1 or not parts):
+    # Programs count days from different years, so a bare number is the less certain.
+    if best and (not parts or (_rank(best) > 1 and share_numeric(sample.columns[best]) < MOSTLY)):
         return Dating(best)
     if parts:
         return Dating(parts=parts)
-    # A bare "year" is more often the year made, unless another column is that.
-    dates_the_sale = year and (words_of(year) - say.YEAR or any(words_of(other) & say.MADE for other in years))
-    return Dating(year) if dates_the_sale else Dating()
+    return Dating(year) if year and _dates_the_sale(year, years, sample) else Dating()
+
+
+def _dates_the_sale(year: str, years: list[str], sample: Sample) -> bool:
+    """A bare "year" is more often the year made, unless another column gives the item's age."""
+    if words_of(year) - say.YEAR or any(words_of(other) & say.MADE for other in years):
+        return True
+    ages = [header for header in sample.columns if words_of(header) == {"age"}]
+    return any(share_explained(sample.numbers(year), sample.numbers(age)) < 0.5 for age in ages)
 
 
 def _is_whole_year(header: str, sample: Sample) -> bool:
     column, words = sample.columns[header], words_of(header)
-    four_digits = np.mean([len(cell.removesuffix(".0")) == 4 for cell in column.sample]) > MOSTLY
-    return bool(
-        (words & say.YEAR and all("." not in cell.removesuffix(".0") for cell in column.sample))
-        or (four_digits and words & (say.DATE | say.MADE))
-    ) and _holds(column, "year")
+    cells = [cell.removesuffix(".0") for cell in column.sample]
+    if not _holds(column, "year") or any("." in cell for cell in cells):
+        return False
+    return bool(words & say.YEAR or (words & (say.DATE | say.MADE) and all(len(cell) == 4 for cell in cells)))
 
 
 def _parts(year: str, headers: list[str], sample: Sample) -> dict[str, str]:

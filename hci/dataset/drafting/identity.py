@@ -30,6 +30,8 @@ def _could_identify(own: Candidate) -> bool:
         return False
     if own.words & (say.ID | {"address"}):
         return True
+    if own.words & (say.CODE | {"model", "style"}) and own.share_alone < 0.95:  # it names a kind of item
+        return False
     coded = np.mean([" " not in cell and any(map(str.isdigit, cell)) for cell in own.column.sample]) > 0.9
     return own.kind != "number" and own.levels > 30 and bool(coded)
 

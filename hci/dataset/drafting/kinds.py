@@ -13,6 +13,7 @@ from hci.dataset.drafting.sample import MOSTLY, share_numeric
 from hci.dataset.explained import share_explained
 from hci.dataset.measures import UNITS, read_measures, unit_of
 from hci.files.cells import Column
+from hci.files.numbers import looks_numeric
 from hci.markets.auctions.sizes import area_of
 
 LATITUDE, LONGITUDE = {"latitude", "lat"}, {"longitude", "long", "lon", "lng"}
@@ -36,6 +37,9 @@ def _describe(own: Candidate, proposal: Proposal) -> None:
     sample, cells = proposal.sample, own.column.sample
     if share_numeric(own.column) > MOSTLY:
         _as_number(own, sample.numbers(own.header), proposal)
+    elif placeholders := _placeholders(own):
+        _as_number(own, sample.numbers(own.header), proposal)
+        own.field["unknown"] = [*own.field.get("unknown", []), *placeholders]
     elif holds_dates(own.header, sample):
         own.leave_out("It is another date.")
     elif holds_currencies(own.header, own.column):
@@ -53,6 +57,12 @@ def _describe(own: Candidate, proposal: Proposal) -> None:
         as_text(own)
     else:
         own.field = {"kind": "category"}
+
+
+def _placeholders(own: Candidate) -> list[str]:
+    """A word or two, such as "unknown", among many different numbers."""
+    words = sorted({cell for cell in own.column.sample if not looks_numeric(cell)})
+    return words if own.levels > _FEW_LEVELS and len(words) <= 3 and share_numeric(own.column) > 0.5 else []
 
 
 def as_text(own: Candidate) -> None:
@@ -80,10 +90,12 @@ def _follows_log(values: np.ndarray, known: np.ndarray, proposal: Proposal) -> b
     if (known > 0).mean() < (MOSTLY if np.median(known) > 20 else 1) or (known < 0).any():
         return False
     low, middle, high = np.quantile(known[known > 0], [0.01, 0.5, 0.99])
-    if high < 1.5 * low or len(np.unique(known)) <= 10:
+    if high < 1.5 * low or (levels := len(np.unique(known))) <= 2:
         return False
     values, prices = np.where(values > 0, values, np.nan), proposal.relative_prices
-    return bool(high > 2 * middle or share_explained(prices, np.log(values)) > share_explained(prices, values))
+    return bool(
+        (high > 2 * middle and levels > 10) or share_explained(prices, np.log(values)) > share_explained(prices, values)
+    )
 
 
 def _unit(own: Candidate) -> str | None:
@@ -137,7 +149,7 @@ def find_codes(proposal: Proposal) -> None:
 
 
 def _is_rough(own: Candidate, proposal: Proposal) -> bool:
-    if own.levels < 6 or len(own.values) < 20 * own.levels or own.levels > 300:
+    if not 10 <= own.levels <= min(100, len(own.values) / 20):
         return False
     place = np.searchsorted(np.unique(own.values), own.values) / own.levels
     smooth = share_explained(proposal.relative_prices, np.column_stack([place, place**2, place**3]))

@@ -9,9 +9,10 @@ _MOST_LEVELS = 500
 
 
 def choose(proposal: Proposal) -> None:
-    """The one that best predicts the price beside the numbers. Of two that do about as well, the broader."""
+    """The one that best predicts the price, alone and beside the numbers. Of two that tie, the broader."""
     numbers = proposal.kept("number", "age")
-    knows = {own: proposal.price_explained(numbers, own) for own in proposal.kept("category") if own.levels > 1}
+    categories = [own for own in proposal.kept("category") if own.levels > 1]
+    knows = {own: proposal.price_explained([], own) + proposal.price_explained(numbers, own) for own in categories}
     best = max(knows.values(), default=0)
     proposal.main = min((own for own in knows if knows[own] > best - 0.002), key=lambda own: own.levels, default=None)
 

@@ -16,7 +16,7 @@ _MONEY = (
     | {"hammer", "paid", "premium", "ask", "asking", "psf", "psm", "rent"}
 ) - {"prev", "prior", "average", "avg", "median", "opening", "estimated"}
 _RATES = {"exchange", "fx", "cpi", "inflation", "interest"}
-_ROWS = 5_000
+_ROWS, _FEW_ROWS = 5_000, 500
 _DERIVED = "It is worked out from the price."
 
 
@@ -30,15 +30,17 @@ def leave_out(proposal: Proposal) -> None:
             own.leave_out("It describes the economy, not the item.")
         elif own.levels <= 2:
             continue
-        elif own.words & _MONEY or _states_money(own) or _is_like_the_price(own.values, prices):
+        elif own.words & _MONEY or _states_money(own, prices) or _is_like_the_price(own.values, prices):
             own.leave_out("It is another price.")
-        elif _rises_with(own.values[:_ROWS], prices[:_ROWS]) or _bands(own, prices):
+        elif _rises_with(own.values[:_ROWS], prices[:_ROWS]) or _bands(own, prices) or _is_logged(own.values, prices):
             own.leave_out(_DERIVED)
     _leave_out_combinations(proposal)
 
 
-def _states_money(own: Candidate) -> bool:
-    return bool(split_currency(own.header)[1]) or has_currency_signs(own.column)
+def _states_money(own: Candidate, prices: Floats) -> bool:
+    """Three letters of a header may be a currency's code by chance."""
+    coded = split_currency(own.header)[1] and share_explained(np.log(prices), _logs(own.values)) > 0.5
+    return bool(coded) or has_currency_signs(own.column)
 
 
 def _logs(values: Floats) -> Floats:
@@ -52,6 +54,10 @@ def _is_like_the_price(values: Floats, prices: Floats) -> bool:
     if known.sum() < 20:
         return False
     return bool(abs(np.median(ratios[known])) < np.log(3) and ratios[known].var() < 0.3 * np.log(prices[known]).var())
+
+
+def _is_logged(values: Floats, prices: Floats) -> bool:
+    return _is_like_the_price(np.exp(np.clip(values, -50, 50)), prices)
 
 
 def _rises_with(values: Floats, prices: Floats) -> bool:
@@ -70,33 +76,33 @@ def _bands(own: Candidate, prices: Floats) -> bool:
 
 
 def _leave_out_combinations(proposal: Proposal) -> None:
-    """Two numbers that give the price exactly, such as an area and a price per area. The finer one was worked out."""
-    prices = proposal.prices[:_ROWS]
+    """Two numbers that give the price exactly: an area and a price per area, or an asking price and a discount."""
+    prices = proposal.prices[:_FEW_ROWS]
     numbers = [own for own in proposal.candidates if own.numbers is not None and own.levels > 2]
-    for own in sorted(proposal.kept("number"), key=lambda own: (-_follows_trend(own, proposal), -own.levels)):
-        mine = own.values[:_ROWS]
-        for other in (other for other in numbers if other is not own and other.reason != _DERIVED):
-            theirs = other.values[:_ROWS]
-            with np.errstate(all="ignore"):
-                guesses = [mine * theirs, theirs / mine, theirs * (1 + mine / 100), theirs * (1 - mine / 100)]
-                guesses += [theirs + mine, theirs - mine]
-            spread = _mismatch(theirs, prices)
-            if (
-                own.levels > 2
-                and np.isfinite(spread)
-                and spread > 0.01
-                and min(_mismatch(g, prices) for g in guesses) < 0.003
-            ):
-                own.leave_out(_DERIVED)
-                break
+    offers = [own for own in numbers if own.reason and _is_like_the_price(own.values, proposal.prices)]
+    # Of such a pair, the one that was worked out follows the market's trend, or else has the more values.
+    suspects = sorted((own for own in numbers if not own.reason), key=lambda own: (_trend(own, proposal), own.levels))
+    while suspects:
+        own = suspects.pop()
+        if any(
+            _give_the_price(own.values[:_FEW_ROWS], other.values[:_FEW_ROWS], prices) for other in [*suspects, *offers]
+        ):
+            own.leave_out(_DERIVED)
 
 
-def _follows_trend(own: Candidate, proposal: Proposal) -> float:
+def _give_the_price(own: Floats, other: Floats, prices: Floats) -> bool:
+    with np.errstate(all="ignore"):
+        factors = [own, 1 / own, 1 + own, 1 - own, 1 + own / 100, 1 - own / 100]
+        guesses = [other + own, other - own, *(other * factor for factor in factors)]
+        return min(_mismatch(guess, prices) for guess in guesses) < 0.01 < _mismatch(other, prices) / 3
+
+
+def _trend(own: Candidate, proposal: Proposal) -> float:
     return 0 if proposal.years is None else round(share_explained(proposal.years[:_ROWS], own.values[:_ROWS]), 2)
 
 
 def _mismatch(guess: Floats, prices: Floats) -> float:
-    """How far the guess is from a fixed multiple of the price, in all but a tenth of the rows."""
-    ratios = _logs(guess[:500]) - np.log(prices[:500])
+    """The range of the log ratio of the guess to the price, without a twentieth of the rows at either end."""
+    ratios = _logs(guess) - np.log(prices)
     ratios = np.sort(ratios[np.isfinite(ratios)])
-    return float(ratios[len(ratios) * 19 // 20] - ratios[len(ratios) // 20]) / 3 if len(ratios) >= 20 else np.inf
+    return float(ratios[len(ratios) * 19 // 20] - ratios[len(ratios) // 20]) if len(ratios) >= 20 else np.inf

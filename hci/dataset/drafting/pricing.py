@@ -4,12 +4,12 @@ import numpy as np
 
 from hci.dataset.currency_names import named_currency
 from hci.dataset.drafting import words as say
-from hci.dataset.drafting.sample import MOSTLY, Sample, share_numeric
+from hci.dataset.drafting.sample import Sample, share_numeric
 from hci.dataset.drafting.words import words_of
 from hci.dataset.explained import share_explained
 from hci.errors import InputError
 from hci.files.cells import Column, text_array
-from hci.files.money import CODES, split_currency
+from hci.files.money import CODES, SIGNS, split_currency
 from hci.files.numbers import read_numbers
 
 _CURRENCY = {"currency", "ccy", "cur", "curr", "devise", "wahrung", "moneda", "valuta"}
@@ -75,7 +75,7 @@ def holds_currencies(header: str, column: Column) -> bool:
     codes = [named_currency(cell) for cell in column.sample]
     if words_of(header) & _CURRENCY:
         return bool(np.mean([code is not None for code in codes]) > 0.5)
-    return bool(np.mean([code in CODES for code in codes]) > MOSTLY)
+    return all(code in CODES for code in codes) and not set(codes).isdisjoint(SIGNS.values())
 
 
 def find_currency(sample: Sample, price: str) -> str | None:

@@ -13,7 +13,7 @@ def leave_out(proposal: Proposal) -> None:
         headed_so = own.words & _COUNTED and own.words <= _COUNTED | _FILLERS and "measured_in" not in own.field
         if own.kind == "number" and _counts_rows(own):
             own.leave_out("It is a running number.")
-        elif headed_so and own.levels > 10 and not (own.words == {"lot"} and _is_large(own)):
+        elif headed_so and own.levels > 10 and not (own.words == {"lot"} and _is_an_area(own)):
             own.leave_out("It numbers the lots or the rows.")
 
 
@@ -25,6 +25,6 @@ def _counts_rows(own: Candidate) -> bool:
     return bool(np.median(np.diff(np.sort(known))) <= (1 if len(known) < 100 else 3))
 
 
-def _is_large(own: Candidate) -> bool:
-    """A home's "lot" is an area."""
-    return own.numbers is not None and bool(np.nanmedian(own.values) > 2000)
+def _is_an_area(own: Candidate) -> bool:
+    """A home's "lot" is an area, in square feet or in parts of an acre."""
+    return own.numbers is not None and bool(np.nanmedian(own.values) > 2000 or np.nansum(own.values % 1))

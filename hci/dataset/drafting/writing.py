@@ -38,6 +38,8 @@ def market_file(name: str, proposal: Proposal) -> str:
         comments[field] = own.reason or (_AGE_REMARKS[same_item] if own is age else own.remark)
         if field == "dimensions" and own.remark == DIMENSIONS:
             fields.setdefault("area", {"kind": "number", "log": True})
+        if own.header == proposal.follows_same_item:
+            comments[field] = f"{own.reason} {_AGE_REMARKS[True]}"
     top = {
         "name": name,
         "rows": "sales" if proposal.dating.headers else "listings",
