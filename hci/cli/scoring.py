@@ -20,9 +20,9 @@ class Estimation:
     interval: Annotated[Literal["bootstrap", "normal", "percentile-t"], Option(help="The kind of interval.")] = (
         "bootstrap"
     )
-    centre: Annotated[Literal["mean", "median", "geometric"], Option(help="How a class's ratios are averaged.")] = (
-        "mean"
-    )
+    centre: Annotated[
+        Literal["mean", "median", "geometric", "robust"], Option(help="How a class's ratios are averaged.")
+    ] = "mean"
     by: Annotated[str | None, Option(metavar="FIELD", help="Add sub-indices by this field, or by `class`.")] = None
     level: Level = 0.95
     draws: Annotated[int, Option(max=1_000_000, help="Bootstrap draws.")] = 1000

@@ -12,11 +12,10 @@ from hci.findings import Finding
 from hci.review.digest import Digest
 from hci.review.items import Matches, match
 
-LEAST_MOVE = 0.0025
-"""Nobody is called for less than this share of the index, however tight its interval."""
 SURE = 4.5
 """Standard errors. Each period has some twenty figures, and all must pass."""
 _LEAST_PAST = 4
+_LEAST_MOVE, _LEAST_MOVE_OF_SALES = 0.0025, 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,10 +64,15 @@ class Case:
             return self.now.change_error
         return float(np.hypot(self.now.error, np.nan_to_num(self.last.error)))
 
+    @property
+    def error(self) -> float:
+        """The value's standard error without far rows. Where listings stay on offer, the method's own is less."""
+        noise = self.digest.noise
+        return float(np.fmin(self.now.error, noise)) if self.digest.listings and self.usual else noise
+
     def matters(self, move: float) -> bool:
-        """Whether a move could take the index out of its interval, as that would be without far rows."""
-        error = np.fmin(self.now.error, self.digest.noise or np.nan)
-        return bool(abs(move) > np.fmax(LEAST_MOVE, 2 * error))
+        """Whether a move could take the index out of its interval. However tight that is, a tiny one calls nobody."""
+        return abs(move) > max(_LEAST_MOVE if self.digest.listings else _LEAST_MOVE_OF_SALES, 2 * self.error)
 
     def finding(
         self, code: str, status: str, seen: str, advice: str, move: float, rows: Any = None, **figures: Any

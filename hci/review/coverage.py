@@ -6,14 +6,16 @@ import numpy as np
 
 from hci.findings import Finding
 from hci.markets.table import UNSOLD
-from hci.review.case import SURE, Case, share_error, typical
+from hci.review.case import SURE, Case, Period, share_error, typical
 from hci.review.digest import Digest
 from hci.review.items import chances
 
 LEFT_OUT, EMPTY_CELLS, ROW_COUNT, PRICE_RANGE = "left-out", "empty-cells", "row-count", "price-range"
 _MORE_LEFT_OUT, _MORE_VALUE_LEFT_OUT, _MORE_EMPTY = 0.05, 0.15, 0.25
+_MORE_SALES_LEFT_OUT = 0.15
 _COUNT_FACTOR = 1.75
 _EDGE_SLACK = 0.05
+_MISSING_WEIGHT = 0.02
 _MISSING_ROWS = 25
 """So many rows were to be expected beyond the edge. A change of mix can take two thirds of them, but not all."""
 _WHOLE_FILE = "Ask for the whole file. If the market itself has changed, accept the finding."
@@ -32,13 +34,14 @@ def left_out(case: Case) -> Iterator[Finding]:
             rises[reason] = share - usual
     usual_value, wander = typical(own.value_left_out for own in past)
     rise, value = sum(rises.values()), now.value_left_out - usual_value
-    if not rises or (rise < _MORE_LEFT_OUT and value < max(_MORE_VALUE_LEFT_OUT, SURE * wander)):
+    many = rise >= (_MORE_LEFT_OUT if now.listings else _MORE_SALES_LEFT_OUT)
+    if not rises or (not many and value < max(_MORE_VALUE_LEFT_OUT, SURE * wander)):
         return
     reasons = {reason: now.left_out[reason] for reason in now.left_out if reason in rises}
     share = sum(reasons.values()) / now.read
     yield case.finding(
         LEFT_OUT,
-        f"{share:.0%} of rows left out" if rise >= _MORE_LEFT_OUT else f"{now.value_left_out:.0%} of value left out",
+        f"{share:.0%} of rows left out" if many else f"{now.value_left_out:.0%} of value left out",
         f"{share:.1%} of the rows were left out, against a usual {share - rise:.1%} for the same reasons: "
         f"{'; '.join(f'{count:,} {reason}' for reason, count in reasons.items())}.",
         "`hci check` shows how the file was read. Correct it, or train a baseline that covers these rows.",
@@ -59,7 +62,7 @@ def empty_cells(case: Case) -> Iterator[Finding]:
             continue
         usual, wander = typical(own.empty[name] for own in past)
         error = share_error(share, now.used, usual, typical(own.used for own in past)[0])
-        if abs(share - usual) > max(_MORE_EMPTY, SURE * error, SURE * wander):
+        if (abs(share - usual) if now.listings else share - usual) > max(_MORE_EMPTY, SURE * error, SURE * wander):
             yield case.finding(
                 EMPTY_CELLS,
                 f"{name} is {'more' if share > usual else 'less'} often empty",
@@ -97,13 +100,12 @@ def price_range(case: Case) -> Iterator[Finding]:
     if not case.usual:
         return
     now, last = case.digest, case.last.digest
-    counts = last.items["rows"] / chances(last.items["weight"], last.used)
-    drift = np.nan_to_num(case.change)
+    # One sale is of prints and the next of paintings, so the edge must be new to all of the recent periods.
+    past = [case.last] if now.listings else case.usual
     for edge, sign, side, word in zip(now.prices, (-1, 1), ("below", "above"), ("cheap", "dear"), strict=True):
-        beyond = sign * (last.items["price"] - np.log(edge)) > _EDGE_SLACK + max(0, -sign * drift)
-        rows, weight = float(counts[beyond].sum()), float((counts * last.items["weight"])[beyond].sum())
-        surprise = min(rows * np.log1p(now.used / last.used), 3 * beyond.sum())
-        if surprise > _MISSING_ROWS and weight > 0.02:
+        missing = [_beyond(case.now, own, edge, sign) for own in past]
+        rows, weight, _ = missing[-1]
+        if min(surprise for *_, surprise in missing) > _MISSING_ROWS and weight > _MISSING_WEIGHT:
             yield case.finding(
                 PRICE_RANGE,
                 f"the {word} items are missing",
@@ -116,6 +118,15 @@ def price_range(case: Case) -> Iterator[Finding]:
                 share=rows / last.used,
                 weight=weight,
             )
+
+
+def _beyond(now: Period, before: Period, edge: float, sign: int) -> tuple[float, float, float]:
+    """The earlier rows beyond this edge: their number, their weight, and minus the log chance of none now."""
+    items, size = before.digest.items, before.digest.used
+    beyond = items[sign * (items["price"] - np.log(edge)) > _EDGE_SLACK + max(0, sign * (before.level - now.level))]
+    counts = beyond["rows"] / chances(beyond["weight"], size)
+    surprise = min(counts.sum() * np.log1p(now.digest.used / size), 3 * len(beyond))
+    return float(counts.sum()), float(counts @ beyond["weight"]), float(surprise)
 
 
 def _if_unlike(digest: Digest, share: float) -> float:

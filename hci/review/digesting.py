@@ -82,6 +82,8 @@ def _lost(evidence: Evidence) -> dict[str, list[Place]]:
 def _empty(evidence: Evidence, sample: Rows, counts: Floats) -> dict[str, float]:
     shares = {}
     for name in characteristics(evidence.rows, evidence.market):
+        if evidence.fields is not None and name not in evidence.fields:
+            continue
         column, stand_in = evidence.rows[name].iloc[sample], evidence.market.fields[name].empty
         empty = column.isna() | (column == stand_in) if stand_in else column.isna()
         shares[name] = round(float(np.average(empty.to_numpy(), weights=counts)), 5)

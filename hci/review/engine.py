@@ -1,6 +1,6 @@
 """Running the checks on each period of a series, in time order, against the periods before it."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -12,11 +12,12 @@ from hci.baseline.coded import Floats
 from hci.dataset.dataset import Codes, Dataset
 from hci.findings import Finding
 from hci.review import coverage, influence, matched, shape, stale, uniform
+from hci.review.acceptance import ACCEPTED, still_open
 from hci.review.account import ACCOUNT, account_row, account_table, counts_row
 from hci.review.case import Case, Period
 from hci.review.digest import Digest
 from hci.review.digesting import digest_of
-from hci.review.evidence import Pull, count_reasons, evidence_of, files_within
+from hci.review.evidence import Pull, count_reasons, evidence_of, files_within, part
 from hci.series.index_series import IndexSeries
 
 CHECKS: Mapping[str, Callable[[Case], Iterator[Finding]]] = {
@@ -48,14 +49,16 @@ def reviewed(
     *,
     classes: Codes | None = None,
     pull: Pull = "log",
+    fields: Collection[str] | None = None,
     history: IndexSeries | None = None,
 ) -> IndexSeries:
     """The series with its reviews and its account. The arrays run along `data.rows`; `Evidence` describes them."""
     digests, wanted = {}, set(series.rows["period"])
     for position, label in enumerate(data.labels):
         if label in wanted:
-            own = (None if along is None else along[data.span(position)] for along in (residuals, weights, classes))
-            digests[label] = digest_of(evidence_of(data, position, *own, pull=pull)).text()  # type: ignore[arg-type, misc]
+            span = data.span(position)
+            evidence = evidence_of(data, position, part(residuals, span), part(weights, span), part(classes, span))
+            digests[label] = digest_of(replace(evidence, pull=pull, fields=fields)).text()
     return with_undated(review(with_digests(series, digests), history), data)
 
 
@@ -74,34 +77,33 @@ def with_undated(series: IndexSeries, data: Dataset) -> IndexSeries:
     placed = {file for position in range(len(data.labels)) for file in files_within(data, position)}
     shown = set(series.tables[ACCOUNT]["period"])
     rest = [table.rejected for file, table in enumerate(data.tables) if file not in placed]
-    if not (counts := count_reasons([*rest, *(part[~part["period"].isin(shown)] for part in data.dropped)])):
+    if not (counts := count_reasons([*rest, *(gone[~gone["period"].isin(shown)] for gone in data.dropped)])):
         return series
     account = pd.concat([series.tables[ACCOUNT], account_table([counts_row(None, 0, counts)])], ignore_index=True)
     return replace(series, tables={**series.tables, ACCOUNT: account})
 
 
 def review(series: IndexSeries, history: IndexSeries | None = None) -> IndexSeries:
-    """Judge a series from its digests alone, so that it can be judged again on another `history`.
-
-    A finding that a person has accepted is no longer of the severity "review", and is left as it is.
-    """
+    """Judge a series from its digests alone, so that it can be judged again on another `history`."""
     if DIGESTS not in series.tables:
         return series
     own, before = _periods(series), _periods(history)
     start = _baseline(series) or _baseline(history)
-    kept = [f for f in series.findings if not (f.code in CHECKS and f.severity == "review" and f.period in own)]
-    accepted = {(f.code, f.period) for f in kept}
-    doubted = {f.period for f in (history.findings if history else ()) if f.code in CHECKS and f.severity == "review"}
+    kept = [f for f in series.findings if not (f.code in CHECKS and f.period in own and f.group is None)]
+    past = history.findings if history else ()
+    accepted = [f for f in (*past, *kept) if f.code == ACCEPTED]
+    doubted = {f.period for f in still_open(past) if f.code in CHECKS}
     known, found, account = before | own, [], []
     labels = _in_time_order(list(known))
-    earlier, usual, run = list(start), list(start), []
+    earlier, usual = list(start), list(start)
+    run: list[Period] = []
     for label in labels:
         now = known[label]
         if label in own:
             case = Case(now, usual[-_USUAL:], earlier)
-            checks = CHECKS.values() if now.digest.used else ()
-            new = [f for check in checks for f in check(case) if (f.code, label) not in accepted]
-            doubted = doubted | {label} if new else doubted - {label}
+            checks = CHECKS.values() if now.digest.used and np.isfinite(now.level) else ()
+            new = [f for check in checks for f in check(case)]
+            doubted = doubted | {label} if still_open([*new, *accepted]) else doubted - {label}
             found += new
             account.append(account_row(case))
         if now.digest.used and np.isfinite(now.level):

@@ -1,8 +1,8 @@
 """What a method hands to the review about one period. Nothing in it is particular to a method or a market."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, TypeVar, cast
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,7 @@ from hci.dataset.dataset import Codes, Dataset
 from hci.hashing import BUCKETS, Hashes, absorb, hash_text
 from hci.markets.market import FEATURE_KINDS, Market
 
+Along = TypeVar("Along", bound=np.ndarray)
 Pull = Literal["ratio", "log", "bounded"]
 """A row moves the index by its price over its expected price, by the logarithm of that, or only up to a limit."""
 
@@ -33,13 +34,15 @@ class Evidence:
     """Each row's weight in the period's value, on any scale."""
     classes: Codes | None = None
     """Parts of the market that the method lets move apart."""
-    pull: Pull = "log"
     left_out: Mapping[str, int] = field(default_factory=dict)
     value_left_out: float = 0.0
     places: Dataset | None = None
     """The same rows with their files and lines, if they are at hand."""
     lost: Sequence[pd.DataFrame] = ()
     """The rows that were left out, by line, with their `reason` and `file`."""
+    pull: Pull = "log"
+    fields: Collection[str] | None = None
+    """Those that the model prices by, whose empty cells matter. None means all."""
 
 
 def evidence_of(
@@ -49,22 +52,24 @@ def evidence_of(
     weights: Floats | None = None,
     classes: Codes | None = None,
     kinds: Hashes | None = None,
-    pull: Pull = "log",
 ) -> Evidence:
     """One period of a dataset. The arrays run along that period's rows, and `kinds` hashes their characteristics."""
     span, label = data.span(position), data.labels[position]
     own: Dataset = data if span.stop - span.start == len(data.rows) else data.take(span)
     if not (sold := own.rows["price"].notna().to_numpy()).all():
         own = own.take(sold)
-        residuals, weights, classes, kinds = (
-            None if along is None else along[sold] for along in (residuals, weights, classes, kinds)
-        )
-    gone = [part[part["period"] == label] for part in data.dropped]
+        residuals, weights = part(residuals, sold), part(weights, sold)
+        classes, kinds = part(classes, sold), part(kinds, sold)
+    gone = [rows[rows["period"] == label] for rows in data.dropped]
     # A typing error's price is no measure of what was lost.
-    value = sum(float(part["price"][part["reason"] != OUTLIER].sum()) for part in gone)
+    value = sum(float(rows["price"][rows["reason"] != OUTLIER].sum()) for rows in gone)
     lost = [*(data.tables[file].rejected.assign(file=file) for file in files_within(data, position)), *gone]
     keys, counts = item_keys(own.rows, data.market, kinds), count_reasons(lost)
-    return Evidence(label, data.market, own.rows, keys, residuals, weights, classes, pull, counts, value, own, lost)
+    return Evidence(label, data.market, own.rows, keys, residuals, weights, classes, counts, value, own, lost)
+
+
+def part(along: Along | None, rows: slice | NDArray[np.bool_]) -> Along | None:
+    return None if along is None else cast(Along, along[rows])
 
 
 def files_within(data: Dataset, position: int) -> list[int]:
@@ -80,8 +85,8 @@ def files_within(data: Dataset, position: int) -> list[int]:
 
 def count_reasons(parts: list[pd.DataFrame]) -> dict[str, int]:
     counts: dict[str, int] = {}
-    for part in filter(len, parts):
-        for reason, count in part["reason"].value_counts().items():
+    for rows in filter(len, parts):
+        for reason, count in rows["reason"].value_counts().items():
             counts[str(reason)] = counts.get(str(reason), 0) + int(count)
     return dict(sorted(counts.items(), key=lambda pair: (-pair[1], pair[0])))
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from hci.findings import Finding
-from hci.review.case import LEAST_MOVE, SURE, Case, typical
+from hci.review.case import SURE, Case, typical
 
 FEW_ROWS, ONE_SELLER = "influential-rows", "influential-seller"
 _LEAST_GAP = 0.05
@@ -21,7 +21,7 @@ def few_rows(case: Case) -> Iterator[Finding]:
         if past and now.listings:  # the items that stay bring no new chance
             chance *= np.sqrt(np.fmin(1, 1.1 - case.matches.carried))
         excess = abs(pull["move"]) - abs(usual)
-        if excess <= max(LEAST_MOVE, (2 if past else 3) * now.noise * _fresh(case), SURE * max(chance, wander)):
+        if excess <= SURE * (max(chance, wander) if past else now.noise) or not case.matters(excess):
             continue
         rows = "1 row is" if pull["count"] == 1 else f"{pull['count']} rows are"
         yield case.finding(
@@ -37,11 +37,6 @@ def few_rows(case: Case) -> Iterator[Finding]:
             pull=pull["move"],
             usual=usual,
         )
-
-
-def _fresh(case: Case) -> float:
-    """Where most items stay, the interval is that much tighter than the scatter of one period's prices."""
-    return float(np.fmin(1, case.now.error / case.digest.noise)) if case.digest.noise else 1.0
 
 
 def one_seller(case: Case) -> Iterator[Finding]:

@@ -1,5 +1,6 @@
 """Stale: the rows and prices of an earlier period, again."""
 
+import re
 from collections.abc import Iterator
 from itertools import pairwise
 
@@ -50,4 +51,5 @@ def _apart(now: Period, baseline: Period) -> bool:
     if own and ends[0] and ends[-1]:
         return own[1] < ends[0][0] or ends[-1][1] < own[0]
     shared = set(now.digest.files.values()) & set(baseline.digest.files.values())
-    return now.digest.period != baseline.digest.period and not shared
+    unnamed = re.fullmatch(r"table \d+", now.digest.period)  # a DataFrame that claims no date
+    return now.digest.period != baseline.digest.period and not shared and not unnamed

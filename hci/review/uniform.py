@@ -14,12 +14,13 @@ UNIFORM, JUMP = "uniform-move", CHANGED_UNIT.code
 _ROUTINE_IN_A_WEEK, _ROUTINE_AT_MOST = 0.03, 0.045
 _SAME = 0.001
 _LEAST_MATCHES = 20
-_JUMP = 1.5
+_JUMP, _JUMP_WITHOUT_INTERVAL = 1.5, 5
 _ADVICE = "Check that the unit of price and the currency are the same as before."
 
 
 def uniform_move(case: Case) -> Iterator[Finding]:
-    if not case.usual or (even := case.matches.even).sum() < _LEAST_MATCHES:
+    """Of listings only, since a sale is no repricing."""
+    if not case.digest.listings or not case.usual or (even := case.matches.even).sum() < _LEAST_MATCHES:
         return
     changes, prices = case.matches.changes[even], case.matches.prices[even]
     factor = float(np.median(changes))
@@ -48,10 +49,15 @@ def _routine(case: Case) -> float:
 
 def jump(case: Case) -> Iterator[Finding]:
     """It needs no matched items, and so catches only a gross change of unit."""
-    if not case.usual or not abs(case.change) > np.log(_JUMP):
+    if not case.usual:
         return
-    moves = [after.level - before.level for before, after in pairwise(case.earlier[-13:])]
-    if abs(case.change) > SURE * np.fmax(case.change_error, typical(moves)[1]):
-        move = float(np.exp(case.change))
-        seen = f"the index is {move:.3g} times that of {case.last.name}."
-        yield case.finding(JUMP, CHANGED_UNIT.status, seen, _ADVICE, 1 / move - 1, move_factor=move)
+    # After a period in doubt, a jump back to where the series stood before is the cure and no fault.
+    back = abs(case.change) < np.log(_JUMP) / 2
+    before = case.last if back or abs(case.change) > np.log(_JUMP) else case.earlier[-1]
+    change = case.now.level - before.level
+    moves = [later.level - sooner.level for sooner, later in pairwise(case.earlier[-13:])]
+    noise = SURE * case.change_error if np.isfinite(case.change_error) else np.log(_JUMP_WITHOUT_INTERVAL)
+    if abs(change) > max(np.log(_JUMP), noise, SURE * typical(moves)[1]):
+        move = float(np.exp(change))
+        seen = f"the index is {move:.3g} times that of {before.name}."
+        yield case.finding(JUMP, CHANGED_UNIT.status, seen, _ADVICE, 1 / move - 1, factor=move)

@@ -7,9 +7,10 @@ from numpy.typing import NDArray
 
 from hci.baseline.coded import Floats
 from hci.hashing import BUCKETS
+from hci.methods.ratio import huber
 from hci.methods.ratio.resampling import GEOMETRIC, MEAN, MEDIAN, resample
 
-CENTRES = {"mean": MEAN, "median": MEDIAN, "geometric": GEOMETRIC}
+CENTRES = {"mean": MEAN, "median": MEDIAN, "geometric": GEOMETRIC, "robust": GEOMETRIC}
 SKETCH = 256
 _LEAST_SPACING = 0.05
 
@@ -25,6 +26,8 @@ class Sample:
     """How far each bucket pulls the log centre. The squares sum to its variance."""
     ordered: Floats
     ordered_buckets: NDArray[np.uint16]
+    cut: float | None = None
+    """Of the robust centre."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,9 +42,11 @@ class Level:
     draw_variances: Floats
 
 
-def summarise(ratios: Floats, buckets: NDArray[np.uint16], centre: str) -> Sample:
+def summarise(ratios: Floats, buckets: NDArray[np.uint16], centre: str, base: Sample | None = None) -> Sample:
+    """The robust centre takes its cut from `base`, or else from these ratios."""
     size, counts = len(ratios), np.bincount(buckets, minlength=BUCKETS).astype(float)
     order = np.lexsort(np.array([buckets, ratios])) if centre == "median" else np.zeros(0, np.int64)
+    cut = None
     if centre == "median":
         middle = float(np.median(ratios))
         sums = np.bincount(buckets[order[: size // 2]], minlength=BUCKETS).astype(float)
@@ -49,13 +54,17 @@ def summarise(ratios: Floats, buckets: NDArray[np.uint16], centre: str) -> Sampl
         sparsity = np.diff(np.log(np.quantile(ratios, [0.5 - half, 0.5 + half])))[0] / (2 * half)
         influence = (counts * sums.sum() / size - sums) / size * sparsity
     else:
-        sums = np.bincount(buckets, _summable(ratios if centre == "mean" else np.log(ratios)), BUCKETS)
+        values = ratios if centre == "mean" else np.log(ratios)
+        if centre == "robust":
+            cut = (base and base.cut) or huber.cut_of(values)
+            values = huber.pseudo_values(values, cut)
+        sums = np.bincount(buckets, _summable(values), BUCKETS)
         mean = sums.sum() / size
         middle = float(mean if centre == "mean" else np.exp(mean))
         influence = (sums - mean * counts) / (size * mean if centre == "mean" else size)
     # A bucket's residual is shrunk by its own share in the centre.
     influence /= np.sqrt(np.maximum(1 - counts / size, 1 / size))
-    return Sample(middle, counts, sums, influence, ratios[order], buckets[order])
+    return Sample(middle, counts, sums, influence, ratios[order], buckets[order], cut)
 
 
 def _summable(values: Floats) -> Floats:

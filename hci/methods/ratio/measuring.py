@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 from hci.baseline.coded import Floats, Rows
 from hci.baseline.frozen import Baseline
 from hci.baseline.outliers import OUTLIER, outlying, rows_by_group
-from hci.baseline.pricing import Priced
+from hci.baseline.pricing import Priced, price_known
+from hci.dataset.dataset import Dataset
 from hci.errors import check_at_least, check_choice, check_level
 from hci.findings import Finding
 from hci.hashing import buckets_of, hash_text, id_buckets
@@ -19,6 +20,7 @@ from hci.markets.table import Source
 from hci.methods.ratio.grouping import CLASS, Grouping, group_field
 from hci.methods.ratio.intervals import INTERVALS, bounds
 from hci.methods.ratio.levels import CENTRES, Level, Sample, estimate, summarise
+from hci.methods.ratio.reviewing import many_unseen, of_the_snapshot, period_digest
 from hci.parallel import in_threads
 from hci.series.index_series import OK
 from hci.series.marks import ALL_ALIKE
@@ -60,6 +62,8 @@ class Measurement:
     failure: str | None = None
     sketches: dict[str, Floats] = field(default_factory=dict)
     """Each sub-index's influences, which give its covariance between periods."""
+    digest: str | None = None
+    """For the review, as text."""
 
 
 class Measurer:
@@ -87,6 +91,17 @@ class Measurer:
                 for rows in rows_by_group(stored["class"], len(self.baseline.scheme.labels))
             ]
         return self._base_samples[pairing]
+
+    @property
+    def base_value(self) -> float:
+        """What the baseline's own snapshot scores."""
+        if self.baseline.recipe.calibrated:
+            return float(BASE)
+        return BASE * float(np.dot(self.baseline.scheme.weights, [own.centre for own in self._base("item_bucket")]))
+
+    def price(self, data: Dataset, jobs: int | None) -> Priced:
+        priced = price_known(self.baseline, data, jobs)
+        return replace(priced, data=priced.data.with_findings(*many_unseen(data, priced.data)))
 
     def _level(self, name: str, now: Sample, base: Sample | None) -> Level:
         """Seeded by name and not by position, so that a snapshot scores the same alone and among others."""
@@ -119,9 +134,8 @@ class Measurer:
         def class_level(number: int) -> Level | None:
             if len(own := members[number]) < LEAST_ROWS:
                 return None
-            return self._level(
-                f"class {number}", summarise(ratios[own], buckets[own], self.scoring.centre), base[number]
-            )
+            now = summarise(ratios[own], buckets[own], self.scoring.centre, base[number])
+            return self._level(f"class {number}", now, base[number])
 
         levels = in_threads(class_level, range(len(labels)), jobs)
         counts = [len(own) for own in members]
@@ -151,7 +165,7 @@ class Measurer:
             own, level = now[identity][1] if identity in now else kept[:0], None
             if min(len(own), len(then)) >= LEAST_ROWS:
                 base = summarise(stored["ratio"][then] / centres[stored["class"][then]], stored[pairing][then], centre)
-                level = self._level(f"group {identity}", summarise(calibrated[own], buckets[own], centre), base)
+                level = self._level(f"group {identity}", summarise(calibrated[own], buckets[own], centre, base), base)
             groups.append((label, len(own), level))
         return groups
 
@@ -174,7 +188,9 @@ class Measurer:
         """With the account of the file, which is this one snapshot."""
         measurement, wild = self.measure(period, priced, jobs)
         data = priced.data.leave_out(wild, OUTLIER, "price")
-        return replace(measurement, source=data.sources()[0], findings=data.findings)
+        digest = period_digest(self.baseline, self.scoring.centre, priced, data, 0, ~wild)
+        findings = of_the_snapshot(data.findings, period)
+        return replace(measurement, source=data.sources()[0], findings=findings, digest=digest)
 
 
 def _listed(priced: Priced, wild: NDArray[np.bool_]) -> list[dict[str, Any]]:

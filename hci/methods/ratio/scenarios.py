@@ -11,16 +11,19 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from hci.baseline.frozen import Baseline, load
-from hci.baseline.pricing import Priced, load_for, price_known, price_rows
+from hci.baseline.pricing import Priced, load_for, price_rows
 from hci.dataset.loading import Sources, find, options_for
 from hci.files.spelling import key
-from hci.findings import note, warning
+from hci.findings import Finding, note, warning
 from hci.hashing import hash_text, scrambled
 from hci.markets.levels import TRAIT_SEPARATOR
 from hci.markets.market import Market
 from hci.methods.ratio.measuring import Measurement, Measurer, Scoring
 from hci.methods.ratio.scenario_file import BUILT_IN, Change, Range, Scenario, load_scenario, named_levels
 from hci.methods.ratio.scoring import labelled, series_of
+from hci.review.account import ACCOUNT
+from hci.review.engine import CHECKS
+from hci.review.stale import STALE
 from hci.series.index_series import IndexSeries
 from hci.series.marks import SIMULATED
 
@@ -52,19 +55,21 @@ def scenario(
     accounts: list[Measurement] = []
     touched = np.zeros(len(plan.change), bool)
     for item, label in snapshots:
-        priced = price_known(frozen, load_for(frozen, [item], options, measurer.fields_to_read), jobs)
+        priced = measurer.price(load_for(frozen, [item], options, measurer.fields_to_read), jobs)
         as_it_is = measurer.measure_file(label, priced, jobs)
         accounts.append(as_it_is)
         for period in _weeks(priced, label, plan.snapshots) if len(snapshots) == 1 else [label]:
             altered, hits = _apply(plan, len(changed), frozen, priced, seed, jobs)
             touched |= hits
             changed.append(measurer.measure(period, altered, jobs)[0])
-            plain.append(replace(as_it_is, period=period))
+            plain.append(replace(as_it_is, period=period, digest=None))
     series, actual = series_of(measurer, changed), series_of(measurer, plain).rows["index"]
     effect = series.rows[["period"]].assign(
         actual=actual, scenario=series.rows["index"], effect=100 * (series.rows["index"] / actual - 1)
     )
-    findings += [finding for account in accounts for finding in account.findings]
+    # The changes are made on purpose, so it is the files as they came that are reviewed.
+    given = series_of(measurer, accounts)
+    findings += _about_the_files(given, accounts, list(series.rows["period"]))
     if 1 < len(snapshots) < plan.snapshots:
         seen = f"{len(snapshots)} snapshots were given, so the scenario stops short of its {plan.snapshots}."
         findings.append(note("short-scenario", seen))
@@ -80,10 +85,18 @@ def scenario(
             "scenario": scenario if scenario in BUILT_IN else os.path.abspath(scenario),
             **options.settings(),
         },
-        tables={"effect": effect, **series.tables},
+        tables={"effect": effect, **series.tables, ACCOUNT: given.tables[ACCOUNT]},
         sources=tuple(account.source for account in accounts if account.source),
         findings=(*map(SIMULATED.at, series.rows["period"]), *findings, *series.findings),
     )
+
+
+def _about_the_files(given: IndexSeries, accounts: list[Measurement], periods: list[str]) -> list[Finding]:
+    found = [*(f for account in accounts for f in account.findings), *(f for f in given.findings if f.code in CHECKS)]
+    if len(accounts) > 1:
+        return found
+    # One file stands for every week, and may well be the baseline's own.
+    return [f.at(period) for f in found if f.code != STALE for period in (periods if f.period else [None])]
 
 
 def _weeks(priced: Priced, label: str, count: int) -> list[str]:

@@ -12,7 +12,7 @@ import pandas as pd
 import hci
 from hci.baseline.frozen import Baseline, load
 from hci.baseline.outliers import OUTLIER
-from hci.baseline.pricing import Priced, load_for, price_known
+from hci.baseline.pricing import Priced, load_for
 from hci.dataset.dataset import Dataset
 from hci.dataset.loading import Sources, find, options_for, period_for
 from hci.dataset.options import ReadOptions
@@ -25,7 +25,9 @@ from hci.methods.ratio.backfill import measure_all
 from hci.methods.ratio.carrying import sketch_covariance
 from hci.methods.ratio.checkpoints import Checkpoints
 from hci.methods.ratio.measuring import Measurement, Measurer, Scoring
+from hci.methods.ratio.reviewing import baseline_digest, on_baseline, period_digest, without_width
 from hci.parallel import Progress, core_count
+from hci.review.engine import review, with_digests, with_undated
 from hci.series.index_series import COLUMNS, IndexSeries
 
 
@@ -50,7 +52,8 @@ def score(
     """The index, with the baseline's snapshot at 1000: a row for each file, or for each `period` of dated rows.
 
     A file that cannot be scored has a row that says why, unless none can be. `history` is the series so far, which a
-    thin class moves on from. Finished snapshots are kept in the folder `checkpoints` until all are done.
+    thin class moves on from, and which the review compares with.
+    Finished snapshots are kept in the folder `checkpoints` until all are done.
     The other keywords are those of `hci.read`.
     """
     scoring, options = Scoring(interval, centre, by, level, draws, seed), options_for(sources, reading)
@@ -63,15 +66,16 @@ def score(
         options, snapshots, findings = labelled(found, options)
         run = {"hci": hci.__version__, "baseline": measurer.baseline.id, **asdict(scoring), **options.settings()}
         # A side file may change under the same name.
-        resumable = len(found) > 1 and options.rates is None and options.premiums is None
+        resumable = len(found) > 1 and not options.has_own_rates and options.premiums is None
         kept = Checkpoints(checkpoints if resumable else None, run)
         measurements = _measure_files(measurer, snapshots, options, jobs, scheduler, kept, report)
         series = series_of(measurer, measurements, history).with_findings(*findings)
     else:
         data = load_for(measurer.baseline, found, options, measurer.fields_to_read, period)
-        measurements, data = _measure_periods(measurer, price_known(measurer.baseline, data, jobs), jobs, report)
-        series = series_of(measurer, measurements, history)
+        measurements, data = _measure_periods(measurer, measurer.price(data, jobs), jobs, report)
+        series = with_undated(series_of(measurer, measurements, history), data)
         series = replace(series, sources=data.sources(), findings=(*data.findings, *series.findings))
+    series = series.with_findings(*without_width(series, measurer.base_value))
     return replace(series, settings={**series.settings, "period": period, **options.settings()})
 
 
@@ -95,7 +99,12 @@ def _measure_periods(
             measurement, wild[own] = measurer.measure(label, priced.take(own), jobs)
         measurements.append(measurement)
         progress(len(measurements), len(data.labels))
-    return measurements, data.leave_out(wild, OUTLIER, "price")
+    sifted, centre = data.leave_out(wild, OUTLIER, "price"), measurer.scoring.centre
+    for position, measurement in enumerate(measurements):
+        own = data.span(position)
+        digest = period_digest(measurer.baseline, centre, priced.take(own), sifted, position, ~wild[own])
+        measurements[position] = replace(measurement, digest=digest)
+    return measurements, sifted
 
 
 def _measure_files(
@@ -136,7 +145,7 @@ def series_of(
     if measurer.field:
         rows = [{"period": measurement.period, **group} for measurement in measurements for group in measurement.groups]
         groups = _every_period(pd.DataFrame(rows, columns=[*COLUMNS, "group"]), assembled.rows)
-    return IndexSeries(
+    series = IndexSeries(
         assembled.rows,
         "score",
         scoring.level,
@@ -153,6 +162,10 @@ def series_of(
         covariance=assembled.covariance,
         group_covariances=_group_covariances(groups, measurements, scoring.level),
     )
+    if not (digests := {own.period: own.digest for own in measurements if own.digest}):
+        return series
+    series = with_digests(series, digests, (baseline_digest(baseline, scoring.centre), measurer.base_value))
+    return review(series, on_baseline(history, baseline.id))
 
 
 def _group_covariances(

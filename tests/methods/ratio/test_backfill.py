@@ -128,7 +128,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_bits_as_one_process(cluste
 
 def test_a_scheduler_that_is_not_there_is_explained(monkeypatch):
     pytest.importorskip("distributed")
-    monkeypatch.setattr(backfill, "_CONNECT_SECONDS", 0.3)
+    monkeypatch.setattr("hci.workers._CONNECT_SECONDS", 0.3)
     with socket.socket() as ours:
         ours.bind(("127.0.0.1", 0))  # held, and not listening
         with pytest.raises(hci.InputError, match="cannot connect"):

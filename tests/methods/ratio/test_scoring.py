@@ -5,7 +5,7 @@ import pytest
 import hci
 from tests.stones import QUICK, baseline, first, stones, truth
 
-CENTRES = ["mean", "median", "geometric"]
+CENTRES = ["mean", "median", "geometric", "robust"]
 INTERVALS = ["bootstrap", "normal", "percentile-t"]
 
 
@@ -104,8 +104,8 @@ def test_a_thin_class_moves_with_the_others_since_it_was_last_seen():
     series = hci.score(baseline(), thin_weeks())
     start = 1000 + 200 * baseline().scheme.weights[-1]
     np.testing.assert_allclose(series.rows["index"], [start, 1.1 * start, 1.21 * start])
-    assert series.rows["status"][0] == "ok"
-    assert series.rows["status"][1].startswith("imputed: 5 and over")
+    assert series.rows["status"][0] == "no sampling error: the baseline's items, moved as one"
+    assert series.rows["status"][1].startswith("review: most prices moved by exactly +10.0%; imputed: 5 and over")
 
 
 def test_weeks_one_at_a_time_equal_the_same_weeks_together():
