@@ -8,7 +8,7 @@ from typing import Any
 class Text:
     text: str
     tone: str = "plain"
-    """Or "small", or "warning"."""
+    """Or "small", "warning" or "review"."""
     kind: str = "text"
 
 

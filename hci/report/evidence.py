@@ -10,9 +10,22 @@ from hci.methods.catalogue import method_named
 from hci.report import wording
 from hci.report.document import Block, Figure, Figures, Text
 from hci.report.wording import table
+from hci.review.acceptance import ACCEPTED
+from hci.review.account import ACCOUNT
 from hci.series.index_series import IndexSeries
 
-_SHOWN_ELSEWHERE = {"classes", "mix", "moves", "outliers", "constituents", "artists", "revisions", "links", "joints"}
+_SHOWN_ELSEWHERE = {
+    "classes",
+    "mix",
+    "moves",
+    "outliers",
+    "constituents",
+    "artists",
+    "revisions",
+    "links",
+    "joints",
+    ACCOUNT,
+}
 
 
 def accuracy(series: IndexSeries) -> list[Block]:
@@ -86,7 +99,11 @@ def method(series: IndexSeries) -> list[Block]:
     current = (
         f for f in series.findings if f.severity == "note" and f.period in (None, series.rows["period"].iloc[-1])
     )
-    notes = [] if series.method == "read_series" else dict.fromkeys(f.message for f in current if f.message)
+    notes = (
+        []
+        if series.method == "read_series"
+        else dict.fromkeys(f.message for f in current if f.message and f.code != ACCEPTED)
+    )
     small = [" ".join(notes), f"Settings: {_setting(own, '; ')}." if own else ""]
     return [
         *(Text(" ".join(paragraph.split())) for paragraph in paragraphs),

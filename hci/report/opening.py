@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from hci.findings import Finding
-from hci.report import wording
+from hci.report import reviews, wording
 from hci.report.document import Block, Figure, Figures, Text
+from hci.review.acceptance import ACCEPTED
 from hci.series import marks
 from hci.series.index_series import OK, IndexSeries
 from hci.series.movement import Change, latest_change
@@ -14,6 +15,11 @@ from hci.series.uncertainty import bounds
 
 
 def headline(series: IndexSeries) -> str:
+    doubted = reviews.needs_review(series, series.rows.dropna(subset="index")["period"].iloc[-1])
+    return _movement(series) + " This value needs review before it is used." * doubted
+
+
+def _movement(series: IndexSeries) -> str:
     last, move = series.rows.dropna(subset="index").iloc[-1], _own_change(series)
     stands = f"The index stands at {wording.number(last['index'])} for {wording.period(last['period'])}"
     if move is None:
@@ -47,21 +53,22 @@ def opening(series: IndexSeries) -> list[Block]:
     if len(valued) > 2 and (whole := latest_change(series, len(valued) - 1)):
         judged = {True: ", beyond noise", False: ", not clearly beyond noise", None: ""}[whole.beyond_noise]
         figures.append(_moved(whole, f"{wording.points(whole.points)} points{judged}"))
-    texts = list(dict.fromkeys(_capitalised(finding.message) for finding in cautions(series)))
+    texts = list(dict.fromkeys(wording.capitalised(finding.message) for finding in cautions(series)))
     final = series.rows.iloc[-1]
     if np.isnan(final["index"]):
         texts.insert(0, f"The latest period, {wording.period(final['period'])}, has no value: {final['status']}.")
-    if last["status"] != OK:
-        texts.insert(0, f"The value for {wording.period(last['period'])} is marked: {last['status']}.")
-    return [Figures(figures), *(Text(wording.plain(text), "warning") for text in texts)]
+    own = (f for f in series.findings if (f.period, f.group) == (last["period"], None))
+    if (lesser := marks.status_of(f for f in own if f.severity != "review" and f.code != ACCEPTED)) != OK:
+        texts.insert(0, f"The value for {wording.period(last['period'])} is marked: {lesser}.")
+    warnings = (Text(wording.plain(text), "warning") for text in texts)
+    return [*reviews.banners(series, last["period"]), Figures(figures), *warnings]
 
 
 def cautions(series: IndexSeries) -> list[Finding]:
-    """What belongs at the top: every review, and the warnings that are not about an earlier period."""
+    """The warnings that belong at the top: those that are not about an earlier period."""
     last = int(np.flatnonzero(series.rows["index"].notna())[-1])
     earlier = set(series.rows["period"].iloc[:last])
-    serious = (finding for finding in series.findings if finding.message and finding.severity != "note")
-    return [finding for finding in serious if finding.severity == "review" or finding.period not in earlier]
+    return [f for f in series.findings if f.message and f.severity == "warning" and f.period not in earlier]
 
 
 def _last_seam(series: IndexSeries) -> Finding | None:
@@ -80,11 +87,6 @@ def _own_change(series: IndexSeries) -> Change | None:
     points = series.rows["index"].dropna().iloc[-1] * (1 - 1 / ratio)
     least, most = (100 * (float(end[0]) - 1) for end in (lower, upper))
     return replace(move, percent=seam.figures["change"], points=points, lower=least, upper=most, exact=True)
-
-
-def _capitalised(warning: str) -> str:
-    """Unless it begins with a file's name."""
-    return warning[0].upper() + warning[1:] if warning.partition(" ")[0].isalpha() else warning
 
 
 def _moved(move: Change, detail: str) -> Figure:

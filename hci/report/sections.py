@@ -70,6 +70,13 @@ def _forecast(series: IndexSeries, horizon: int) -> tuple[Forecast | None, list[
             ahead = forecast(series, horizon=horizon, origins=_ORIGINS, log=True)
     except InputError:
         return None, [Text("There is no forecast: that needs at least ten values, at even steps.", "small")]
+    test = next((f.figures for f in ahead.findings if f.code == "backtest"), None)
+    if test and test["error"] > test["no_change"]:
+        why = (
+            'There is no forecast, because the model did worse than "no change" on past periods. Its typical error was '
+            f"{wording.number(test['error'])} points, against {wording.number(test['no_change'])}."
+        )
+        return None, [Text(why, "small")]
     end = ahead.rows.iloc[-1]
     words = (
         f"{_MODELS[ahead.model]}{', fitted to logarithms,' * logged} forecasts {wording.number(end['forecast'])} for "

@@ -25,6 +25,11 @@ def plain(text: object) -> str:
     return _CONTROL.sub(" ", str(text))
 
 
+def capitalised(sentence: str) -> str:
+    """Unless it begins with a file's name."""
+    return sentence[0].upper() + sentence[1:] if sentence.partition(" ")[0].isalpha() else sentence
+
+
 @lru_cache(maxsize=4 * periods.MAX_PERIODS)
 def period(label: str) -> str:
     """

@@ -9,7 +9,7 @@ from hci.errors import InputError
 from hci.forecasting.forecast import LONGEST_HORIZON
 from hci.ledger.lookup import SeriesInput, read_series
 from hci.methods.catalogue import method_named
-from hci.report import artists, evidence, opening, rendering, sections, wording
+from hci.report import artists, evidence, opening, rendering, reviews, sections, wording
 from hci.report.charts import Plotter
 from hci.report.document import Document, Section
 from hci.series.comparison import distinct_names
@@ -51,13 +51,14 @@ def compose(series: IndexSeries, others: Mapping[str, IndexSeries], title: str |
     plotter, kind = Plotter(series), method_named(series.method).title
     parts = {
         "The index": sections.course(plotter, horizon),
+        "Reviews": reviews.listing(series),
         "Sub-indices": sections.sub_indices(plotter),
         "What moved it": sections.drivers(series),
         "Comparisons": sections.comparisons(plotter, others),
         "Constituents": artists.constituents(series),
         "Artists": artists.artist_views(plotter),
         "Accuracy": evidence.accuracy(series),
-        "Rows left out": evidence.left_out(series),
+        "Rows used and left out": [*reviews.account(series), *evidence.left_out(series)],
         "Further detail": evidence.further_tables(series),
         "Method": evidence.method(series),
     }
