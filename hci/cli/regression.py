@@ -105,14 +105,18 @@ def repeat_sales(
     artists: Artists = None,
     by: By = None,
     weights: Annotated[
-        Literal["equal", "case-shiller"], Option(help="Case-Shiller weights count a pair for less the longer it spans.")
+        Literal["equal", "case-shiller", "huber"],
+        Option(help="Count a pair for less the longer it spans (case-shiller), or the further out it lies (huber)."),
     ] = "equal",
+    min_hold: Annotated[
+        int | None, Option(metavar="MONTHS", help="Leave out the pairs that were resold sooner than this.")
+    ] = None,
     errors: Errors = None,
     level: Level = 0.95,
 ) -> None:
     """Index by the changes between consecutive prices of the same id."""
     own = {"period": period, "base": base, "artists": artists, "by": by, "errors": errors, "level": level}
-    deliver(hci.repeat_sales(files, weights=weights, **own, **reading.keywords()), delivery)
+    deliver(hci.repeat_sales(files, weights=weights, min_hold=min_hold, **own, **reading.keywords()), delivery)
 
 
 @with_groups

@@ -10,6 +10,8 @@ from dataclasses import replace
 from hci.errors import InputError
 from hci.findings import Finding
 from hci.review.acceptance import DATA, acceptance_of, name_of, reviews, still_open
+from hci.review.digest import Digest
+from hci.review.engine import DIGESTS
 from hci.series.index_series import IndexSeries
 
 
@@ -27,11 +29,22 @@ def stamped(series: IndexSeries) -> IndexSeries:
 
 
 def _digest(series: IndexSeries, period: str | None) -> str:
-    """The period's own file, or else all the files. A series without files has only its values."""
-    own = [source for source in series.sources if source.period == period] or series.sources
+    """Of the period's own file; or of its rows, in files that may grow; or of all the files; or of its value."""
     rows = series.rows if period is None else series.rows[series.rows["period"] == period]
-    parts = sorted(source.sha256 for source in own) or [f"{value:.8g}" for value in rows["index"]]
+    parts = (
+        sorted(source.sha256 for source in series.sources if source.period == period and period)
+        or _own_rows(series, period)
+        or sorted(source.sha256 for source in series.sources)
+        or [f"{value:.8g}" for value in rows["index"]]
+    )
     return hashlib.sha256(json.dumps([(series.baseline or {}).get("id"), parts]).encode()).hexdigest()[:16]
+
+
+def _own_rows(series: IndexSeries, period: str | None) -> list[str]:
+    if (table := series.tables.get(DIGESTS)) is None:
+        return []
+    digests = map(Digest.from_text, table["digest"][table["period"] == period])
+    return [f"{digest.fingerprint} {digest.read}" for digest in digests if digest]
 
 
 def _identity(review: Finding) -> tuple[str | None, ...]:

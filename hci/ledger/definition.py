@@ -15,7 +15,7 @@ INCIDENTAL = frozenset(
     {
         # Which rows there are, and how one file spells them.
         *("date", "since", "until", "columns", "dates", "decimal", "encoding", "sheet", "price_is"),
-        *("means", "prices_are", "attributes", "rates", "premiums", "facts"),
+        *("means", "prices_are", "attributes", "rates", "more_rates", "premiums", "facts"),
         # How the bounds are drawn, and how fast.
         *("seed", "interval", "draws", "errors", "jobs"),
         # Judged by what they stand for: the baseline by its id, the market by its content, the base by its period and

@@ -88,5 +88,5 @@ def test_a_published_review_can_be_accepted_later_and_the_past_stays_as_it_was(c
     assert ledger.read("homes").rows["status"].iloc[-1] == "review: odd prices; accepted"
     assert ledger.read("homes", as_of=before).rows["status"].iloc[-1] == "review: odd prices"
     assert not ledger.publish("homes", doubted(), strict=True).reviews
-    ledger.publish("homes", doubted([(2020, 2021, 3 * rise) for *_, rise in FIRST]))
+    ledger.publish("homes", doubted([(2020, 2021, 1.2 * rise) for *_, rise in FIRST]))
     assert ledger.read("homes").rows["status"].iloc[-1] == "review: odd prices; revised"

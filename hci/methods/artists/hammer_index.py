@@ -20,6 +20,7 @@ from hci.methods.artists.sales import BASE_VALUE, LEADING, month_label
 from hci.methods.artists.scoring import HIGH_VALUE, REFIT, Scorer, Scores, closes
 from hci.methods.artists.sums import highest
 from hci.methods.artists.weights import Weights
+from hci.review.sales import reviewed_sales
 from hci.series.index_series import IndexSeries
 
 CAVEAT = (
@@ -66,7 +67,7 @@ def hammer(
     ]
     base = tables["constituents"]["period"].iloc[0]
     start = f"{base} = {BASE_VALUE}; n counts artists."
-    return IndexSeries(
+    series = IndexSeries(
         pd.DataFrame(book.whole.rows),
         "hammer",
         groups=pd.concat(groups, ignore_index=True) if "sector" in sales.lots else None,
@@ -76,6 +77,7 @@ def hammer(
         definition=sales.data.definition(base),
         findings=(*sales.data.findings, *scorer.findings(scores), note("base", start), note("open-version", CAVEAT)),
     )
+    return reviewed_sales(series, sales.data)
 
 
 class _Book:

@@ -13,6 +13,7 @@ from hci.methods.artists.prices import check_window, least_lots, windows_of
 from hci.methods.artists.sales import BASE_VALUE, THIN, Sales, load_sales, month_label, parse_month
 from hci.methods.artists.sums import highest, monthly_sums
 from hci.methods.artists.windows import CORE
+from hci.review.sales import reviewed_sales
 from hci.series import marks
 from hci.series.index_series import OK, IndexSeries
 from hci.series.smoothing import exponential
@@ -80,7 +81,7 @@ def artist_index(
         seen = f"The index is smoothed with alpha {alpha:g}. The base and the moves are of the unsmoothed sum."
         notes.append(note("smoothed", seen))
     own = {"window": window, "weighting": weighting, "core": core, "top": top, "base": base, "alpha": alpha}
-    return IndexSeries(
+    series = IndexSeries(
         rows.reset_index(drop=True),
         "artist_index",
         settings={**own, **sales.settings},
@@ -89,6 +90,7 @@ def artist_index(
         definition=sales.data.definition(month_label(base_month)),
         findings=(*sales.data.findings, *notes, *_account(sums.loc[base_month:], points)),
     )
+    return reviewed_sales(series, sales.data)
 
 
 def _base_month(sales: Sales, sums: pd.DataFrame, window: int, wanted: int | None, core: bool) -> int:

@@ -9,7 +9,7 @@ from hci.dataset.dataset import Dataset
 from hci.findings import Finding, note
 from hci.markets.market import Market
 from hci.methods.regression.least_squares import Codes
-from hci.methods.regression.results import FEW
+from hci.review.support import FEW
 
 MAX_TERMS = 4_000
 _ABSORB_FROM = 50
@@ -41,9 +41,14 @@ def joint_levels(rows: pd.DataFrame, fields: Sequence[str]) -> Codes:
     return joint
 
 
+def linking_fields(data: Dataset, fields: Sequence[str]) -> list[str]:
+    """The categories that are absorbed, or else the widest."""
+    return to_absorb(data.market, fields, data.rows) or list(_level_counts(data.market, fields, data.rows))[:1]
+
+
 def link_findings(data: Dataset, fields: Sequence[str]) -> list[Finding]:
     """A price says something of the index only if its level also has a price in another period."""
-    absorbed = to_absorb(data.market, fields, data.rows) or list(_level_counts(data.market, fields, data.rows))[:1]
+    absorbed = linking_fields(data, fields)
     groups, named = joint_levels(data.rows, absorbed), " and ".join(absorbed)
     spans = pd.Series(data.periods).groupby(groups).agg(["min", "max"])
     linking = np.bincount(data.periods, (spans["min"] < spans["max"]).to_numpy()[groups], len(data.labels)).astype(int)

@@ -1,4 +1,4 @@
-"""The repeat-sales index of Bailey, Muth and Nourse, with Case and Shiller's weights on request."""
+"""The repeat-sales index of Bailey, Muth and Nourse, with Case and Shiller's or Huber's weights on request."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,30 +6,28 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import nnls
 
 from hci.dataset.dataset import Dataset
 from hci.dataset.loading import Sources
-from hci.design import indicators
-from hci.errors import InputError, check_choice
+from hci.errors import InputError, check_at_least, check_choice
 from hci.files.locating import Input
+from hci.methods.regression.comparisons import Comparisons
 from hci.methods.regression.effects import Effects
-from hci.methods.regression.identification import by_chains
-from hci.methods.regression.least_squares import Codes, Fit, Floats, least_squares
+from hci.methods.regression.least_squares import Codes, Fit
+from hci.methods.regression.pair_fit import WEIGHTS, fit_weighted
+from hci.methods.regression.quick_drift import quick_drift
 from hci.methods.regression.results import (
     Details,
     check_shared,
     choose_base,
     load_prices,
-    sub_indices,
     warn_if_thin,
 )
 from hci.methods.regression.selection import as_list, only
 from hci.methods.regression.set_fit import renumbered
-from hci.methods.resales import Pairs, consecutive_pairs
+from hci.methods.regression.sub_indices import sub_indices
+from hci.methods.resales import Pairs, chains, pairs_of
 from hci.series.index_series import IndexSeries
-
-WEIGHTS = ("equal", "case-shiller")
 
 
 def repeat_sales(
@@ -40,6 +38,7 @@ def repeat_sales(
     artists: str | Sequence[str] | None = None,
     by: str | None = None,
     weights: str = "equal",
+    min_hold: int | None = None,
     errors: str | None = None,
     prices_are: str | None = None,
     premiums: Input | None = None,
@@ -49,12 +48,18 @@ def repeat_sales(
 ) -> IndexSeries:
     """Regress the log change between consecutive prices of each id on the periods. `n` counts the pairs in a period.
 
-    weights: "equal", or "case-shiller", which counts a pair for less the longer it spans.
+    weights: "equal"; "case-shiller", which counts a pair for less the longer it spans; or "huber", which counts it for
+        less the further it lies from the index.
+    min_hold: leave out the pairs whose sales are fewer calendar months apart than this.
     errors: "classical", "robust" (the default with weights) or "clustered" by id (the default for listings).
     The other options are those of `hci.sets`.
     """
     check_shared(period, errors, level)
     check_choice("--weights", weights, WEIGHTS)
+    if min_hold is not None:
+        check_at_least("--min-hold", min_hold, 0)
+    if weights == "huber" and errors == "classical":
+        raise InputError("Classical errors do not hold for Huber weights. Use --errors robust or clustered.")
     artists = as_list(artists)
     data = only(
         load_prices(sources, period, prices_are, premiums, flat_premium, reading), "artist", artists, "--artist"
@@ -64,24 +69,29 @@ def repeat_sales(
     data = _resold(data.leave_out(data.codes("id") < 0, "with no id"))
     errors = errors or ("clustered" if data.listings else "classical" if weights == "equal" else "robust")
 
-    model = _PairModel(data, data.codes("id"), weights == "case-shiller", errors)
+    data, items = _held_for(data, min_hold) if min_hold else (data, data.codes("id"))
+    model = _PairModel(data, items, weights, errors)
     pairs = model.pairs(slice(None))
     fit = model.fit(pairs)
     effects = model.effects(pairs, fit)
-    details = Details()
+    details = Details(pull="bounded" if weights == "huber" else "log")
     details.note("pairs", f"{len(pairs.items):,} pairs of consecutive prices.")
-    if model.by_holding and np.ptp(fit.weights) == 0:
+    if weights == "case-shiller" and np.ptp(fit.weights) == 0:
         details.note(
             "equal-weights", "Pairs that span longer are no noisier here, so the Case-Shiller weights are all equal."
         )
     position = choose_base(data, effects, base, None, details)
     rows = effects.rows(data.labels, position, level, data.scale)
     warn_if_thin(rows, effects.counts, errors, details)
+    details.comparisons = Comparisons.to_index(data, items, rows)
+    if min_hold is None:
+        details.findings += quick_drift(data, pairs, effects, position, weights)
     settings = {
         "base": None if base is None else str(base),
         "artists": artists,
         "by": by,
         "weights": weights,
+        "min_hold": min_hold or None,
         "errors": errors,
         "level": level,
     }
@@ -100,43 +110,35 @@ def _resold(data: Dataset) -> Dataset:
     return data.leave_out(once, "with no price of the same id in another period")
 
 
+def _held_for(data: Dataset, months: int) -> tuple[Dataset, Codes]:
+    """The sales that are in a pair held so long. After a quicker resale, an item counts as a new one."""
+    ids = data.codes("id")
+    if (pairs := pairs_of(data, ids)).held is None:
+        raise InputError(
+            f"{data.name}: --min-hold needs the sales' dates. Split the rows by their dates with --period."
+        )
+    if not (long := pairs.held >= months).any():
+        raise InputError(f"{data.name}: no item was held for {months} months between its sales. Lower --min-hold.")
+    items = chains(ids, data.periods, pairs.take(long))
+    return data.leave_out(items < 0, f"resold within {months} months", "id"), items[items >= 0]
+
+
 @dataclass(frozen=True, eq=False)
 class _PairModel:
     data: Dataset
     items: Codes
-    by_holding: bool
+    weighting: str
     errors: str
 
     def pairs(self, rows: Codes | slice) -> Pairs:
-        return consecutive_pairs(self.items[rows], self.data.periods[rows], self.data.rows["price"].to_numpy()[rows])
+        return pairs_of(self.data, self.items, rows)
 
     def fit(self, pairs: Pairs) -> Fit:
-        count = len(self.data.labels)
-        fit = fit_pairs(pairs, count)
-        if self.by_holding:
-            return fit_pairs(pairs, count, holding_weights(fit.residuals, pairs.second - pairs.first))
-        return fit
+        return fit_weighted(pairs, len(self.data.labels), self.weighting)
 
     def effects(self, pairs: Pairs, fit: Fit) -> Effects:
-        touching = np.bincount(np.concatenate([pairs.first, pairs.second]), minlength=len(self.data.labels))
-        return Effects.of(fit, touching, self.errors, renumbered(pairs.items))
+        return Effects.of(fit, pairs.touching(len(self.data.labels)), self.errors, renumbered(pairs.items))
 
     def effects_among(self, rows: Codes) -> Effects | None:
         pairs = self.pairs(rows)
         return self.effects(pairs, self.fit(pairs)) if len(pairs.items) else None
-
-
-def fit_pairs(pairs: Pairs, count: int, weights: Floats | None = None) -> Fit:
-    design = indicators(pairs.second, count) - indicators(pairs.first, count)
-    return least_squares(design, pairs.changes, by_chains, weights=weights)
-
-
-def holding_weights(residuals: Floats, gaps: Codes) -> Floats:
-    """One over the variance, modelled as a + b x the periods between the sales.
-
-    Neither can be negative, or some pairs would get no weight at all. Where quick resales are the noisier, b is 0
-    and the weights are equal.
-    """
-    terms = np.column_stack([np.ones(len(gaps)), gaps])
-    variances = terms @ nnls(terms, residuals**2)[0]
-    return variances.mean() / variances if variances.all() else np.ones(len(gaps))

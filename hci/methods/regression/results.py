@@ -1,10 +1,9 @@
 """From period effects to an IndexSeries: the base, sub-indices, and what the user should be told."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from hci import periods
@@ -14,15 +13,13 @@ from hci.errors import InputError, check_choice, check_level
 from hci.files.locating import Input
 from hci.findings import Finding
 from hci.markets.market import Field, load_market
-from hci.methods.regression.bands import banded
+from hci.methods.regression.comparisons import Comparisons
 from hci.methods.regression.effects import Effects
-from hci.methods.regression.grouping import comparable
 from hci.methods.regression.least_squares import ERRORS, Codes, Floats
-from hci.series.index_series import COLUMNS, IndexSeries
-from hci.series.marks import OWN_BASE
-
-MAX_GROUPS = 1_000
-FEW = 5
+from hci.review.evidence import Pull
+from hci.review.sales import reviewed_sales
+from hci.review.support import FEW, thin_periods, weak_links, without_empty_intervals
+from hci.series.index_series import IndexSeries
 
 
 @dataclass
@@ -33,6 +30,8 @@ class Details:
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     group_covariances: dict[str, pd.DataFrame] = field(default_factory=dict)
     base: str | None = None
+    comparisons: Comparisons | None = None
+    pull: Pull = "log"
 
     def based_at(self, data: Dataset, position: int) -> None:
         self.base = data.labels[position]
@@ -53,8 +52,11 @@ class Details:
         settings: Mapping[str, Any],
         groups: pd.DataFrame | None = None,
     ) -> IndexSeries:
+        """The series, reviewed."""
+        assert self.comparisons is not None
         settings = {"period": data.period, **settings, **data.options.settings()}
-        return IndexSeries(
+        rows, covariance = self.supported(data, rows, covariance, self.comparisons.groups, str(self.base))
+        series = IndexSeries(
             rows,
             method,
             settings["level"],
@@ -67,6 +69,24 @@ class Details:
             group_covariances=self.group_covariances,
             definition=data.definition(self.base),
         )
+        return reviewed_sales(series, data, self.comparisons.residuals, self.comparisons.weights, pull=self.pull)
+
+    def supported(
+        self,
+        data: Dataset,
+        rows: pd.DataFrame,
+        covariance: pd.DataFrame | None,
+        compared_within: Codes,
+        base: str,
+        group: str | None = None,
+    ) -> tuple[pd.DataFrame, pd.DataFrame | None]:
+        """Mark the values of the index, or of a sub-index, that few sales link. Take away bounds of no width."""
+        rows, covariance, found = without_empty_intervals(rows, covariance, base)
+        found += weak_links(data, rows, compared_within, base)
+        if group is not None:
+            found += thin_periods(rows)
+        self.findings += [finding.at(finding.period, group) for finding in found]
+        return rows, covariance
 
 
 def load_prices(
@@ -146,60 +166,3 @@ def warn_if_thin(rows: pd.DataFrame, effective: Floats | Codes, errors: str, det
             "thin",
             f"{listed(thin)}: in effect fewer than {FEW} independent prices, so {errors} intervals may be too narrow.",
         )
-
-
-def sub_indices(
-    data: Dataset,
-    by: str | None,
-    estimate: Callable[[Codes], Effects | None],
-    base: int,
-    level: float,
-    errors: str,
-    details: Details,
-) -> pd.DataFrame | None:
-    """A regression of its own for each value of `by`. `estimate` takes the positions of the group's rows."""
-    if by is None:
-        return None
-    members = pd.Series(np.arange(len(data.rows))).groupby(_groups(data, by), observed=True)
-    if members.ngroups > MAX_GROUPS:
-        raise InputError(
-            f"--by {by} gives {members.ngroups:,} groups, and the limit is {MAX_GROUPS:,}. Narrow the data first."
-        )
-    frames, unmeasured = [], []
-    for name, positions in members:
-        effects = estimate(positions.to_numpy())
-        if effects is None or not effects.busiest_chain().any():
-            unmeasured.append(str(name))
-            continue
-        own_base = base if effects.compares(base) else int(effects.busiest_chain().argmax())
-        rows = effects.rows(data.labels, own_base, level, data.scale)[COLUMNS]
-        if own_base != base:
-            mark = replace(OWN_BASE, status=f"{OWN_BASE.status} {data.labels[own_base]}")
-            details.findings += [mark.at(period, str(name)) for period in rows["period"][rows["index"].notna()]]
-        if (covariance := effects.from_base(data.labels, own_base)) is not None:
-            details.group_covariances[str(name)] = covariance
-        frames.append(rows.assign(group=str(name)))
-    if unmeasured:
-        details.note(
-            "no-sub-index", f"No sub-index for {listed(unmeasured)}: nothing comparable has a price in two periods."
-        )
-    if not frames:
-        return None
-    groups = pd.concat(frames, ignore_index=True)[["group", *COLUMNS]]
-    warn_if_thin(
-        groups.assign(period=groups["group"] + " in " + groups["period"]), groups["n"].to_numpy(), errors, details
-    )
-    return groups
-
-
-def _groups(data: Dataset, by: str) -> pd.Categorical:
-    classes = data.market.classes
-    if by == "class" and by not in data.market.fields:
-        if classes.field is None:
-            raise InputError(f"The {data.market.name} market's classes need a baseline. Use --by with a field.")
-        if classes.edges:
-            return banded(data.rows[classes.field].to_numpy(), classes.edges)
-        by = classes.field
-    if by not in data.rows:
-        data.require(by, "--by")
-    return comparable(data, by)

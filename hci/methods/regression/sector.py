@@ -12,6 +12,7 @@ from hci.dataset.loading import Sources
 from hci.errors import InputError, check_at_least, check_choice
 from hci.files.locating import Input
 from hci.methods.regression.chaining import Chain, Link
+from hci.methods.regression.comparisons import Comparisons
 from hci.methods.regression.effects import index_rows, labelled, margin
 from hci.methods.regression.grouping import SIZE_BAND, in_sets
 from hci.methods.regression.least_squares import Codes
@@ -102,6 +103,7 @@ def sector(
     details.based_at(data, chain.base)
     _describe(data, chain, ranking, years, top, details)
     warn_if_thin(rows, rows["n"].to_numpy(), "robust", details)
+    details.comparisons = Comparisons.to_index(data, data.codes("set"), rows)
     settings = {
         "sector": sector,
         "top": top,

@@ -10,6 +10,7 @@ from hci.dataset.loading import Sources
 from hci.errors import InputError, check_at_least, check_choice
 from hci.files.locating import Input
 from hci.methods.regression import set_tables
+from hci.methods.regression.comparisons import Comparisons
 from hci.methods.regression.grouping import SIZE_BAND, default_fields, in_sets
 from hci.methods.regression.results import (
     Details,
@@ -17,12 +18,12 @@ from hci.methods.regression.results import (
     choose_base,
     listed,
     load_prices,
-    sub_indices,
     warn_if_thin,
 )
 from hci.methods.regression.selection import as_list, only, read_collection
 from hci.methods.regression.set_fit import first_overlap, scatter
 from hci.methods.regression.set_model import METHODS, SetModel, with_comparables
+from hci.methods.regression.sub_indices import sub_indices
 from hci.methods.regression.weights import WEIGHTS
 from hci.series.index_series import IndexSeries
 
@@ -101,6 +102,7 @@ def sets(
     )
     rows = effects.rows(data.labels, position, level, data.scale)
     warn_if_thin(rows, model.independent_prices(), chosen_errors, details)
+    details.comparisons = Comparisons.of(model.sets, model.whole.residuals, data.periods, model.whole.weights)
     settings = {
         "base": None if base is None else str(base),
         "set_by": fields,

@@ -15,8 +15,9 @@ from hci.design import indicators
 from hci.errors import InputError
 from hci.files.locating import Input
 from hci.findings import Finding
-from hci.methods.regression.absorbing import MAX_TERMS, joint_levels, link_findings, to_absorb
+from hci.methods.regression.absorbing import MAX_TERMS, joint_levels, link_findings, linking_fields, to_absorb
 from hci.methods.regression.characteristics import Terms, all_terms
+from hci.methods.regression.comparisons import Comparisons
 from hci.methods.regression.effects import Effects
 from hci.methods.regression.identification import KNOWN, by_rank
 from hci.methods.regression.least_squares import Codes, Floats, Mask, least_squares
@@ -25,11 +26,12 @@ from hci.methods.regression.results import (
     check_shared,
     choose_base,
     load_prices,
-    sub_indices,
     warn_if_thin,
 )
 from hci.methods.regression.selection import as_list, only
 from hci.methods.regression.set_fit import renumbered
+from hci.methods.regression.sub_indices import sub_indices
+from hci.review.absorbed import absorbed_trend
 from hci.series.index_series import IndexSeries
 
 
@@ -67,11 +69,15 @@ def time_dummy(
 
     details = Details()
     model = _Model(data, _usable_fields(data, details), items, chosen_errors)
-    effects, details.tables["coefficients"] = model.fit(np.arange(len(items)))
+    effects, details.tables["coefficients"], residuals = model.fit(np.arange(len(items)))
     position = choose_base(data, effects, base, None, details)
     rows = effects.rows(data.labels, position, level, data.scale)
     warn_if_thin(rows, effects.counts, chosen_errors, details)
     details.findings += link_findings(data, model.fields)
+    groups_of_rows = joint_levels(data.rows, linking := linking_fields(data, model.fields))
+    details.comparisons = Comparisons.of(groups_of_rows, residuals, data.periods)
+    compared = rows["period"][rows["index"].notna()].drop(position).tolist()
+    details.findings += absorbed_trend(data, [f for f in model.fields if f not in linking], groups_of_rows, compared)
     settings = {
         "base": None if base is None else str(base),
         "artists": artists,
@@ -132,7 +138,8 @@ class _Model:
     items: Codes
     errors: str
 
-    def fit(self, positions: Codes) -> tuple[Effects, pd.DataFrame]:
+    def fit(self, positions: Codes) -> tuple[Effects, pd.DataFrame, Floats]:
+        """With the table of coefficients, and the residuals."""
         rows, periods = self.data.rows.iloc[positions], self.data.periods[positions]
         count, absorbed = len(self.data.labels), to_absorb(self.data.market, self.fields, rows)
         terms = all_terms(self.data.market, [field for field in self.fields if field not in absorbed], rows)
@@ -153,7 +160,11 @@ class _Model:
             errors=self.errors,
         )
         known = fit.links[count:] == KNOWN
-        return effects, _coefficients(terms, fit.coefficients[count:], covariance.diagonal()[count:], known)
+        return (
+            effects,
+            _coefficients(terms, fit.coefficients[count:], covariance.diagonal()[count:], known),
+            fit.residuals,
+        )
 
     def _check_width(self, terms: list[Terms]) -> None:
         if (width := sum(len(own.names) for own in terms)) > MAX_TERMS:

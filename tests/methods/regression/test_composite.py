@@ -31,7 +31,8 @@ def test_the_papers_example(method):
 def test_a_value_is_carried_only_so_long_and_says_so():
     rows = monthly(sales(("A", 1, 0, 2), ("A", 2, np.log(2), 2), ("A", 5, np.log(3), 2)), carry=1).rows
     assert rows["index"].tolist() == pytest.approx([100, 200, 200, np.nan, 300], nan_ok=True)
-    assert rows["status"].tolist() == ["ok", "ok", "carried forward", "no usable prices", "ok"]
+    assert ["carried forward" in status for status in rows["status"]] == [False, False, True, False, False]
+    assert rows["status"][3] == "no usable prices"
 
 
 def test_an_artist_who_joins_moves_the_papers_composite_but_not_ours():

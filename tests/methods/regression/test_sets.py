@@ -48,10 +48,14 @@ def test_the_papers_cap_weights():
     assert weights == pytest.approx([1, 0.313084, 0.313084, 0.373832, 0.428571, 0.571429], abs=5e-7)
 
 
+ONE_LINK = "review: rests on one linking sale"
+
+
 def test_the_base_is_the_first_overlap_and_earlier_periods_keep_their_values():
     rows = hci.sets(ARTNET_EXAMPLE).rows
     assert rows["index"].tolist() == pytest.approx([10000 / 247.3177, 100, 100 * 154.8040 / 247.3177], rel=1e-6)
-    assert rows["status"].tolist() == ["before the base", "ok", "ok"]
+    assert rows["status"][0] == f"{ONE_LINK}; before the base; thin: n = 1"
+    assert ["before the base" in status for status in rows["status"]] == [True, False, False]
 
 
 def test_chosen_sets_start_at_their_own_first_sale():
@@ -67,15 +71,23 @@ def test_chosen_sets_start_at_their_own_first_sale():
     [
         ("A Q1 100; A Q3 121; B Q3 200; B Q4 220", [100, NAN, 121, 133.1], {1: "no usable prices"}),
         ("A Q1 100; A Q2 110; B Q3 200; B Q4 240", [100, 110, NAN, NAN], {2: "not linked to the base"}),
-        ("A Q3 121; B Q2 220; A Q1 100; B Q1 200; A Q2 110", [100, 110, 121], {2: "ok"}),
-        ("A Q1 100; A Q2 110; B Q3 500", [100, 110, NAN], {1: "too few prices for an interval"}),
+        (
+            "A Q3 121; B Q2 220; A Q1 100; B Q1 200; A Q2 110",
+            [100, 110, 121],
+            {2: f"{ONE_LINK}; no interval: the items are all alike; thin: n = 1"},
+        ),
+        (
+            "A Q1 100; A Q2 110; B Q3 500",
+            [100, 110, NAN],
+            {1: f"{ONE_LINK}; too few prices for an interval; thin: n = 1"},
+        ),
     ],
 )
 def test_small_cases(method, sales, expected, statuses):
     rows = getattr(hci, method)(quarterly(sales, "id"), period="quarter", base="2020-Q1").rows
     assert rows["index"].tolist() == pytest.approx(expected, nan_ok=True)
     assert {row: rows["status"][row] for row in statuses} == statuses
-    assert rows["lower"].isna().tolist() == (rows["status"] != "ok").tolist()
+    assert rows["lower"].isna().tolist() == (rows.index > 0).tolist()
 
 
 @pytest.mark.parametrize("weights", ["equal", "cap"])
@@ -149,7 +161,7 @@ def test_side_by_side():
     groups = hci.sets(sales, by="set", base=2000).groups.set_index(["group", "period"])
     assert groups["index"]["a2"].tolist() == pytest.approx([100, 400, NAN], nan_ok=True)
     assert groups["index"]["late"].tolist() == pytest.approx([NAN, 100, 150], nan_ok=True)
-    assert groups["status"]["late", "2001"] == "based at 2001"
+    assert groups["status"]["late", "2001"] == "based at 2001; thin: n = 1"
 
 
 def test_a_set_that_mixes_artists_is_named():

@@ -112,4 +112,4 @@ def test_coordinates_see_through_a_move_toward_the_centre():
 def test_items_that_only_text_describes_are_flagged():
     market = {"name": "things", "fields": {"title": {"kind": "text", "words": True}}}
     series = hci.time_dummy(table("title,date,price; a,2000,1; b,2000,4; c,2001,3"), market=market)
-    assert series.rows["status"].tolist() == ["review: no quality adjustment"] * 2
+    assert [status.split("; ")[0] for status in series.rows["status"]] == ["review: no quality adjustment"] * 2
