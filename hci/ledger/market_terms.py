@@ -7,7 +7,7 @@ from hci.markets.market import BUILT_IN, Market, load_market
 
 _FIELD_SPELLING = {"headers", "unknown", "suffixes", "spellings", "ignore", "ambiguous", "like", "separator", "kinds"}
 _SPELLING: dict[str, Any] = {
-    **dict.fromkeys(["format", "id", "date", "currency", "price"], True),
+    **dict.fromkeys(["format", "id", "date", "date_parts", "currency", "price"], True),
     "fields": {"__all__": _FIELD_SPELLING},
     "exclude": {"__all__": {"headers", "reason", "warning"}},
 }

@@ -53,7 +53,7 @@ def scored(labels, levels, baseline, part):
 def published(name="diamonds", part="round", count=70):
     """Weekly, with a revision and a change of baseline."""
     labels, ledger = weeks(count, "2024-01-08"), Ledger()
-    levels = 1000 * np.exp(np.random.default_rng(1).normal([0.001, 0.003], 0.006, (count, 2)).cumsum(axis=0))
+    levels = 1000 * np.exp(np.random.default_rng(1).normal([0.006, 0.008], 0.004, (count, 2)).cumsum(axis=0))
     joint = 2 * count // 3
     ledger.publish(name, scored(labels[: joint + 1], levels[: joint + 1], "first", part))
     levels[joint // 2] += 9

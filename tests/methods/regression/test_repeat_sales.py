@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import statsmodels.api as sm
+from scipy import stats
 
 import hci
 from tests.methods.regression.made import quarterly, values
@@ -56,3 +57,45 @@ def test_seattle(real_data):
     for series, expected in ((pairs, [97.3713, 117.1315, 178.1463]), (sets, [94.9990, 115.8196, 175.4697])):
         index = series.rows.set_index("period")["index"]
         assert index[["2010-01", "2010-12", "2013-12", "2016-12"]].tolist() == pytest.approx([100, *expected], abs=5e-5)
+
+
+def test_huber_weights_agree_with_statsmodels():
+    sales = resales(0, items=400)
+    sales.loc[1:60:2, "price"] *= 5
+    years = pd.get_dummies(sales["date"]).to_numpy(float)
+    changes = np.diff(np.log(sales["price"]))[::2]
+    theirs = sm.RLM(changes, (years[1::2] - years[::2])[:, 1:], sm.robust.norms.HuberT()).fit(tol=1e-12)
+    ours = hci.repeat_sales(sales, weights="huber")
+    assert np.log(ours.rows["index"][1:] / 100).tolist() == pytest.approx(theirs.params, abs=1e-6)
+    assert np.sqrt(np.diag(ours.covariance))[1:].mean() == pytest.approx(theirs.bse.mean(), rel=0.08)
+
+
+def test_a_quick_resale_parts_an_items_history():
+    sales = quarterly("A Q1 100; A Q2 150; A Q4 180; B Q1 100; B Q4 120; C Q1 100; C Q3 110", "id")
+    rows = hci.repeat_sales(sales, period="quarter", min_hold=6).rows
+    assert rows["index"].tolist() == pytest.approx([100, 100, 110, 120])
+    assert rows["n"].tolist() == [2, 1, 1, 2]
+
+
+@pytest.mark.parametrize(
+    ("options", "pairs", "expected"),
+    [({}, "4,823", 181.3), ({"min_hold": 12}, "3,795", 164.6), ({"min_hold": 12, "weights": "huber"}, "3,795", 161.0)],
+)
+def test_seattle_with_a_holding_period(real_data, options, pairs, expected):
+    homes = real_data / "collectables" / "seattle_sales.csv"
+    series = hci.repeat_sales(homes, columns={"id": "home"}, period="month", **options)
+    assert f"{pairs} pairs" in series.notes[0]
+    assert hci.rebase(series, base="2010").rows["index"].iloc[-1] == pytest.approx(expected, abs=0.05)
+    assert series.rows["status"].str.contains("review").mean() <= 0.05
+
+
+def test_a_thin_periods_robust_interval_is_welchs():
+    rng = np.random.default_rng(0)
+    logs = [rng.normal(0, 0.2, count) for count in (200, 6, 200)]
+    sales = pd.DataFrame(
+        {"date": np.repeat(["2000", "2001", "2002"], [200, 6, 200]), "price": np.exp(np.concatenate(logs))}
+    )
+    series = hci.sets(sales.assign(set="a"), base=2000, errors="robust")
+    multiples = np.log(series.rows["upper"] / series.rows["index"])[1:] / np.sqrt(np.diag(series.covariance))[1:]
+    welch = 1 / ((200 / 206) ** 2 / 5 + (6 / 206) ** 2 / 199)
+    assert multiples.tolist() == pytest.approx(stats.t.ppf(0.975, [welch, 403]), rel=1e-6)
