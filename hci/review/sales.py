@@ -1,5 +1,7 @@
 """The whole review of a method that was given a `Dataset`: the checks on every period, then those on sales."""
 
+from collections.abc import Sequence
+
 from hci.baseline.coded import Floats
 from hci.dataset.dataset import Dataset
 from hci.review.doubles import entered_twice
@@ -18,10 +20,11 @@ def reviewed_sales(
     weights: Floats | None = None,
     *,
     pull: Pull = "log",
+    fields: Sequence[str] | None = None,
     history: IndexSeries | None = None,
 ) -> IndexSeries:
     """The arguments are those of `engine.reviewed`."""
-    series = reviewed(series, data, residuals, weights, pull=pull, history=history)
+    series = reviewed(series, data, residuals, weights, pull=pull, fields=fields, history=history)
     return with_sales_checks(series, data, residuals, weights)
 
 

@@ -77,7 +77,7 @@ def hammer(
         definition=sales.data.definition(base),
         findings=(*sales.data.findings, *scorer.findings(scores), note("base", start), note("open-version", CAVEAT)),
     )
-    return reviewed_sales(series, sales.data)
+    return reviewed_sales(series, sales.data, fields=())
 
 
 class _Book:

@@ -90,7 +90,7 @@ def artist_index(
         definition=sales.data.definition(month_label(base_month)),
         findings=(*sales.data.findings, *notes, *_account(sums.loc[base_month:], points)),
     )
-    return reviewed_sales(series, sales.data)
+    return reviewed_sales(series, sales.data, fields=())
 
 
 def _base_month(sales: Sales, sums: pd.DataFrame, window: int, wanted: int | None, core: bool) -> int:

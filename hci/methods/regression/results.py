@@ -32,6 +32,8 @@ class Details:
     base: str | None = None
     comparisons: Comparisons | None = None
     pull: Pull = "log"
+    fields: Sequence[str] = ()
+    """The characteristics that the prices were compared by."""
 
     def based_at(self, data: Dataset, position: int) -> None:
         self.base = data.labels[position]
@@ -69,7 +71,8 @@ class Details:
             group_covariances=self.group_covariances,
             definition=data.definition(self.base),
         )
-        return reviewed_sales(series, data, self.comparisons.residuals, self.comparisons.weights, pull=self.pull)
+        residuals, weights = self.comparisons.residuals, self.comparisons.weights
+        return reviewed_sales(series, data, residuals, weights, pull=self.pull, fields=self.fields)
 
     def supported(
         self,

@@ -79,7 +79,7 @@ def sets(
         set_tables.write_lots(every_lot := data, None, write_sets)
     data.require_periods()
 
-    details = Details(list(about_holdings))
+    details = Details(list(about_holdings), fields=fields)
     details.note("sets", f"A set shares {', '.join(fields)}.")
     chosen_errors = errors or _default_errors(data, weights, carry)
     data = with_comparables(data, weights == "artist" or carry is not None or "artist" in fields)

@@ -75,7 +75,7 @@ def time_dummy(
     warn_if_thin(rows, effects.counts, chosen_errors, details)
     details.findings += link_findings(data, model.fields)
     groups_of_rows = joint_levels(data.rows, linking := linking_fields(data, model.fields))
-    details.comparisons = Comparisons.of(groups_of_rows, residuals, data.periods)
+    details.comparisons, details.fields = Comparisons.of(groups_of_rows, residuals, data.periods), model.fields
     compared = rows["period"][rows["index"].notna()].drop(position).tolist()
     details.findings += absorbed_trend(data, [f for f in model.fields if f not in linking], groups_of_rows, compared)
     settings = {
