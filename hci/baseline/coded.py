@@ -1,10 +1,12 @@
 """Model inputs, stored by distinct value, so that whatever depends on one input is worked out once per value."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
+
+from hci.baseline.words import Documents
 
 Floats = NDArray[np.float64]
 Rows = NDArray[np.int64]
@@ -17,6 +19,8 @@ class Coded:
     codes: list[NDArray[np.int32]]
     values: list[Floats]
     sources: list[int]
+    documents: Documents | None = None
+    """The distinct texts. Until a model has read them, the last input is each row's place among them."""
 
     def __len__(self) -> int:
         return len(self.codes[0])
@@ -32,7 +36,21 @@ class Coded:
         return np.column_stack([self.column(position) for position in range(len(self.values))])
 
     def take(self, rows: Rows) -> "Coded":
-        return Coded([codes.take(rows) for codes in self.codes], self.values, self.sources)
+        return replace(self, codes=[codes.take(rows) for codes in self.codes])
+
+    def with_input(self, codes: NDArray[np.int32], count: int) -> "Coded":
+        """One more input, whose values are 0 to `count` - 1."""
+        return Coded([*self.codes, codes], [*self.values, np.arange(float(count))], [*self.sources, len(self.codes)])
+
+    def texts(self) -> Documents:
+        """Each row's own."""
+        assert self.documents is not None
+        return self.documents.take(self.codes[-1])
+
+    def with_scores(self, scores: Floats) -> "Coded":
+        """With the log price that each row's text suggests in place of the text."""
+        own, values = distinct(scores)
+        return Coded([*self.codes[:-1], own], [*self.values[:-1], values], self.sources)
 
 
 def distinct(numbers: Floats) -> tuple[NDArray[np.int32], Floats]:

@@ -64,7 +64,8 @@ def fit_models(
     progress: Progress,
 ) -> Fitted:
     assert recipe.folds is not None
-    steps, done = recipe.folds + (not recipe.cross_fitted), []
+    cross_fitted = recipe.cross_fitted or (recipe.calibrated and bool(encoder.texts))
+    steps, done = recipe.folds + (not cross_fitted), []
     cores = core_count(jobs)
     side_by_side = 1 if recipe.model == "forest" else cores  # a forest shares out its own trees
 
@@ -78,7 +79,7 @@ def fit_models(
     progress(0, steps)
     with threadpool_limits(1, "blas"):
         models = fold_models = in_threads(fit_fold, range(recipe.folds), side_by_side)
-        if not recipe.cross_fitted:
+        if not cross_fitted:
             rounds = int(np.median([len(model.trees.roots) if model.trees else 1 for model in fold_models]))
             models = [fit_model(examples, None, encoder, recipe, rounds, cores)]
     return Fitted(models, fold_models, predict_by_fold(fold_models, examples.inputs, hashes, jobs))

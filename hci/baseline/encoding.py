@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
@@ -11,23 +11,35 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from hci.baseline.coded import Coded, Floats, distinct
-from hci.files.spelling import key
+from hci.baseline.words import Documents
+from hci.files.spelling import key, keys_of
 from hci.hashing import Hashes, absorb, hash_text
 from hci.markets.levels import TRAIT_SEPARATOR, level_order
 from hci.markets.market import Market
 
 SNAPSHOT = "(snapshot)"
 """In a pooled baseline, the input that says which snapshot a row is from."""
+TEXT = "(text)"
+"""The last input: the log price that all the text fields together suggest."""
 _MAX_JOINT_CODES = 100_000
+_MAX_SPLIT_LEVELS = 5_000
 
 
 @dataclass(frozen=True)
 class Feature:
     name: str
-    kind: Literal["number", "grade", "category", "traits"]
+    kind: Literal["number", "grade", "category", "traits", "text"]
     levels: tuple[str, ...] = ()
     """Those that the baseline saw. "" is an empty cell."""
     log: bool = False
+
+    @cached_property
+    def places(self) -> dict[str, int]:
+        return {identity: place for place, identity in enumerate(_identities(self.levels, self.kind))}
+
+    @cached_property
+    def hashes(self) -> Hashes:
+        return hash_text(keys_of(list(self.levels)))
 
 
 @dataclass(frozen=True)
@@ -36,6 +48,11 @@ class ModelInput:
     kind: Literal["number", "grade", "category", "trait", "blend"]
     levels: int = 0
     log: bool = False
+
+    @property
+    def wide(self) -> bool:
+        """Only the additive part learns such a category: each split on it would store a bit for every level."""
+        return self.kind == "category" and self.levels > _MAX_SPLIT_LEVELS
 
 
 def learn_features(rows: pd.DataFrame, market: Market) -> tuple[Feature, ...]:
@@ -50,18 +67,20 @@ def learn_features(rows: pd.DataFrame, market: Market) -> tuple[Feature, ...]:
         if field.kind == "traits":
             seen = {trait for traits in seen for trait in _traits(traits)}
         order = ["", *level_order(field)] if field.kind == "grade" else sorted(seen, key=_sort_key)
-        levels = {_identity(label, field.kind): label for label in order if label in seen}
+        order = [label for label in order if label in seen]
+        levels = dict(zip(_identities(order, field.kind), order, strict=True))
         features.append(Feature(name, field.kind, tuple(levels.values())))  # type: ignore[arg-type]
-    return tuple(features)
+    texts = [Feature(name, "text") for name in market.texts if name in rows and rows[name].notna().any()]
+    return (*features, *texts)
 
 
 def _sort_key(label: str) -> tuple[str, str]:
     return key(label), label
 
 
-def _identity(label: str, kind: str) -> str:
+def _identities(labels: Sequence[str], kind: str) -> list[str]:
     """A grade's levels are the market's own, and other names may be spelt differently in another file."""
-    return label if kind == "grade" else key(label)
+    return list(labels) if kind == "grade" else keys_of(list(labels))
 
 
 def _traits(label: str) -> list[str]:
@@ -70,7 +89,7 @@ def _traits(label: str) -> list[str]:
 
 def _labels(column: pd.Series) -> tuple[NDArray[np.integer], list[str]]:
     """Codes, in which -1 picks the last label: the empty one."""
-    return column.cat.codes.to_numpy(), [*column.cat.categories, ""]
+    return column.cat.codes.to_numpy(), [*column.cat.categories.tolist(), ""]
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,27 +105,31 @@ class Encoder:
         return [blend for blend in present if len(blend) > 1]
 
     @cached_property
+    def texts(self) -> list[str]:
+        return [feature.name for feature in self.features if feature.kind == "text"]
+
+    @cached_property
     def inputs(self) -> list[ModelInput]:
         inputs = []
         for feature in self.features:
             if feature.kind == "traits":
                 inputs += [ModelInput(feature.name, "trait", 2) for _ in feature.levels]
-            else:
+            elif feature.kind != "text":
                 inputs.append(ModelInput(feature.name, feature.kind, len(feature.levels), feature.log))
         inputs += [ModelInput(" & ".join(blend), "blend") for blend in self._blends]
-        return inputs + [ModelInput(SNAPSHOT, "grade", self.snapshots)] * (self.snapshots > 1)
+        inputs += [ModelInput(SNAPSHOT, "grade", self.snapshots)] * (self.snapshots > 1)
+        return inputs + [ModelInput(TEXT, "number")] * bool(self.texts)
 
     def position(self, name: str | None) -> int | None:
         return next((position for position, item in enumerate(self.inputs) if item.name == name), None)
 
     def _ranks(self, feature: Feature, labels: Sequence[str]) -> NDArray[np.int32]:
         """Each label's place among the baseline's levels, or -1."""
-        places = {_identity(level, feature.kind): place for place, level in enumerate(feature.levels)}
-        field = self.market.fields[feature.name]
+        places, field = feature.places, self.market.fields[feature.name]
         if field.empty and field.empty_if_unused:
-            stand_in = places.get(_identity(field.empty_if_unused, feature.kind), -1)
-            places.setdefault(_identity(field.empty, feature.kind), stand_in)
-        return np.array([places.get(_identity(label, feature.kind), -1) for label in labels], np.int32)
+            empty, stand_in = _identities([field.empty, field.empty_if_unused], feature.kind)
+            places = {empty: places.get(stand_in, -1)} | places
+        return np.array([places.get(identity, -1) for identity in _identities(labels, feature.kind)], np.int32)
 
     def level_codes(self, feature: Feature, column: pd.Series) -> NDArray[np.int32]:
         codes, labels = _labels(column)
@@ -126,7 +149,7 @@ class Encoder:
     def unseen(self, name: str, rows: pd.DataFrame) -> NDArray[np.bool_]:
         """The rows whose value of a field is a level that the baseline never saw."""
         feature = next(feature for feature in self.features if feature.name == name)
-        if feature.kind == "number":
+        if feature.kind in ("number", "text"):
             return np.zeros(len(rows), bool)
         if feature.kind == "traits":
             codes, table = self.trait_table(feature, rows[name])
@@ -152,21 +175,21 @@ class Encoder:
                 values.append(numbers)
             elif feature.kind == "traits":
                 own, table = self.trait_table(feature, column)
-                absorb(hashes, (table[:, :-1] * _level_keys(feature)).sum(axis=1, dtype=np.uint64), own)
+                absorb(hashes, (table[:, :-1] * feature.hashes).sum(axis=1, dtype=np.uint64), own)
                 codes += [has.astype(np.int32).take(own) for has in table.T[:-1]]
                 values += [np.arange(2.0)] * len(feature.levels)
-            else:
+            elif feature.kind != "text":
                 codes.append(self.level_codes(feature, column))
-                absorb(hashes, _level_keys(feature), codes[-1])
+                absorb(hashes, feature.hashes, codes[-1])
                 values.append(np.arange(float(len(feature.levels))))
         coded = self._with_blends(Coded(codes, values, list(range(len(codes)))))
         if self.snapshots > 1:
             last = np.full(len(rows), self.snapshots - 1, np.int32)
-            coded = Coded(
-                [*coded.codes, last if snapshot is None else snapshot],
-                [*coded.values, np.arange(float(self.snapshots))],
-                [*coded.sources, len(coded.codes)],
-            )
+            coded = coded.with_input(last if snapshot is None else snapshot, self.snapshots)
+        if self.texts:
+            own, documents = Documents.distinct(rows[self.texts])
+            absorb(hashes, documents.hashes(), own)
+            coded = replace(coded.with_input(own, len(documents)), documents=documents)
         return coded, hashes
 
     def _with_blends(self, coded: Coded) -> Coded:
@@ -201,7 +224,3 @@ def _number_keys(numbers: Floats) -> Hashes:
     """Millionths, so that the last bits of a float, which vary with how a file was saved, do not move an item."""
     millionths = np.rint(np.clip(numbers, -9e12, 9e12) * 1e6)
     return np.where(np.isnan(numbers), -(2.0**63), millionths).astype(np.int64).view(np.uint64)
-
-
-def _level_keys(feature: Feature) -> Hashes:
-    return hash_text([key(level) for level in feature.levels])

@@ -3,6 +3,7 @@
 from dataclasses import asdict, replace
 
 import numpy as np
+import pandas as pd
 
 import hci
 from hci.baseline import assessment, packing
@@ -14,11 +15,15 @@ from hci.baseline.model import predict_by_fold
 from hci.baseline.outliers import OUTLIER, outlying
 from hci.baseline.recipe import Recipe
 from hci.baseline.trainers import Examples
+from hci.baseline.wording import Wording
+from hci.baseline.words import Documents
 from hci.dataset.dataset import Dataset
+from hci.dataset.kinds import BROAD_KINDS
 from hci.dataset.snapshots import MANY_DATES
 from hci.errors import InputError
 from hci.findings import note
-from hci.hashing import buckets_of, hash_text, id_buckets
+from hci.hashing import Hashes, buckets_of, hash_text, id_buckets
+from hci.markets.market import Market, load_market
 from hci.markets.table import nothing_left
 from hci.parallel import Progress
 
@@ -27,14 +32,13 @@ MIN_ROWS = 30
 
 def fit_baseline(data: Dataset, recipe: Recipe, jobs: int | None, progress: Progress) -> Baseline:
     """Several periods are pooled, and the last is the index's base."""
-    market = data.market if recipe.calibrated else data.market.model_copy(update={"blends": []})
-    data = _usable(data)
+    market, data = _market_as_used(data, recipe), _usable(data)
     label = _label(data)
     encoder = Encoder(market, learn_features(data.rows, market), len(np.unique(data.periods)))
     if not encoder.inputs or not encoder.features or all(not f.levels and f.kind == "traits" for f in encoder.features):
         raise InputError(
             f"{data.tables[-1].name}: has none of the {market.name} market's "
-            f"fields ({', '.join(market.features)}) to price by. "
+            f"fields ({', '.join([*market.features, *market.texts])}) to price by. "
             "Name columns with --column, or describe your collectable with `hci market draft FILE`."
         )
     order = _canonical_order(data, encoder)
@@ -43,11 +47,13 @@ def fit_baseline(data: Dataset, recipe: Recipe, jobs: int | None, progress: Prog
     target = assessment.log_unit_prices(rows, market.unit)
     recipe = recipe.model_copy(update={"folds": recipe.fold_count(len(rows))})
     folds = deal_folds(hashes, snapshot, recipe.fold_count(len(rows)), recipe.common_rows)
-    fitted = fit_models(Examples(inputs, target), hashes, folds, encoder, recipe, jobs, progress)
+    examples = Examples(inputs, target, _wording(rows, encoder, snapshot, hashes))
+    fitted = fit_models(examples, hashes, folds, encoder, recipe, jobs, progress)
 
     last = np.flatnonzero(snapshot == snapshot.max())
     rows, inputs, hashes = rows.iloc[last], inputs.take(last), hashes[last]
-    predicted = fitted.held_out[last] if recipe.cross_fitted else predict_by_fold(fitted.models, inputs, hashes, jobs)
+    cross_fitted = len(fitted.models) > 1
+    predicted = fitted.held_out[last] if cross_fitted else predict_by_fold(fitted.models, inputs, hashes, jobs)
     prices = rows["price"].to_numpy()
     expected = np.exp(predicted) * (rows[market.unit].to_numpy() if market.unit else 1)
     scheme = draw_classes(encoder, inputs, expected, prices, recipe.min_class_rows)
@@ -82,6 +88,22 @@ def fit_baseline(data: Dataset, recipe: Recipe, jobs: int | None, progress: Prog
     }
     reference["quantiles"] = assessment.ratio_quantiles(samples)
     return Baseline(packing.pack(about, recipe, encoder, scheme, fitted.models, reference, rows[kept]))
+
+
+def _market_as_used(data: Dataset, recipe: Recipe) -> Market:
+    """A field keeps its broad kinds only if these rows fell into them, so that later files are read in the same way."""
+    folded = {finding.figures["field"] for finding in data.findings if finding.code == BROAD_KINDS}
+    stated = data.market.model_dump(exclude_defaults=True, exclude={"format"})
+    for name in stated.get("fields", {}).keys() - folded:
+        stated["fields"][name].pop("kinds", None)
+    return load_market(stated if recipe.calibrated else stated | {"blends": []})
+
+
+def _wording(rows: pd.DataFrame, encoder: Encoder, snapshot: np.ndarray, hashes: Hashes) -> Wording | None:
+    if not encoder.texts:
+        return None
+    times = rows["date"].to_numpy() if "date" in rows else snapshot
+    return Wording(Documents.of(rows[encoder.texts], rows["price"].to_numpy()), times, hashes)
 
 
 def _usable(data: Dataset) -> Dataset:

@@ -21,6 +21,11 @@ def check_vacant(folder: str | Path, overwrite: bool) -> None:
         return
     if not os.path.isdir(folder):
         raise InputError(f"{folder}: is a file, and a baseline is a folder. Choose another --out.")
+    if os.path.samefile(folder, os.curdir):
+        raise InputError(
+            f"{folder}: is the working folder, and a baseline needs a folder of its own. "
+            "Name a new one, as in --out models/baseline."
+        )
     held = set(os.listdir(folder)) - _LITTER
     if strays := sorted(held - {*FILES, CHECKSUMS}):
         raise InputError(

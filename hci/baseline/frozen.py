@@ -4,8 +4,9 @@ import json
 import os
 import zipfile
 from collections.abc import Mapping
+from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -18,6 +19,9 @@ from hci.markets.market import Market, load_market
 from hci.markets.table import Source
 from hci.settings import parse_settings
 from hci.tracking.store import download_baseline, is_address
+
+if TYPE_CHECKING:
+    from hci.baseline.likeness import Likeness
 
 _SUMMARY_KEYS = ("id", "label", "rows", "mape", "mdape", "classes")
 
@@ -66,6 +70,12 @@ class Baseline:
     def items(self, only: str | None = None) -> pd.DataFrame:
         """The baseline snapshot's rows, or `only` one field of them."""
         return packing.unpack_items(self.files[packing.ITEMS], only)
+
+    @cached_property
+    def likeness(self) -> "Likeness":
+        from hci.baseline.likeness import Likeness  # SciPy's solvers are slow to import, and scoring seldom needs them
+
+        return Likeness(self.items(), self.encoder, self.models[0])
 
     def summary(self) -> dict[str, Any]:
         kinds = {"trainer": self.recipe.model, "method": self.recipe.method, "market": self.market.name}

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import spsolve
+from scipy.sparse.linalg import splu, spsolve
 
 from hci.baseline.coded import Coded, Floats
 from hci.baseline.encoding import Encoder, ModelInput
@@ -14,7 +14,7 @@ from hci.baseline.outliers import robust_spread
 from hci.design import indicators
 
 _MAX_ROWS = 100_000
-"""A start for the trees gains nothing from more."""
+"""A start for the trees gains nothing from more, unless it alone learns a category."""
 _START_PENALTY = 4.0
 _HUBER_SPREADS = 1.5
 _ROBUST_PASSES = 3
@@ -38,7 +38,7 @@ def fit_glm(inputs: Coded, target: Floats, encoder: Encoder, penalty: float) -> 
 
 def fit_start(inputs: Coded, target: Floats, encoder: Encoder) -> Linear:
     """As the GLM, but robust to wild prices, with a slope between each pair of edges and for each level."""
-    rows = np.arange(0, len(target), -(-len(target) // _MAX_ROWS))
+    rows = np.arange(0, len(target), 1 if _has_wide(encoder) else -(-len(target) // _MAX_ROWS))
     return _fit(inputs.take(rows), target[rows], encoder, _START_PENALTY, flexible=True, passes=_ROBUST_PASSES)
 
 
@@ -65,7 +65,7 @@ def _fit(inputs: Coded, target: Floats, encoder: Encoder, penalty: float, *, fle
     for _ in range(passes):
         weighted = design.T * weights
         gram = coding.T @ (weighted @ design) @ coding + penalty * sparse.eye_array(coding.shape[1])
-        free = spsolve(sparse.csc_array(gram), coding.T @ (weighted @ target), permc_spec="MMD_AT_PLUS_A")
+        free = _solve(sparse.csc_array(gram), coding.T @ (weighted @ target), wide=_has_wide(encoder))
         coefficients = coding @ np.atleast_1d(free)
         residuals = np.abs(target - design @ coefficients)
         bend = max(_HUBER_SPREADS * robust_spread(residuals, 0.0), 1e-6)
@@ -76,6 +76,19 @@ def _fit(inputs: Coded, target: Floats, encoder: Encoder, penalty: float, *, fle
         for block, part in zip(blocks, parts, strict=True)
     ]
     return Linear(float(coefficients[0]), terms, next((n for n, term in enumerate(terms) if term.input == unit), None))
+
+
+def _has_wide(encoder: Encoder) -> bool:
+    return any(item.wide for item in encoder.inputs)
+
+
+def _solve(gram: sparse.csc_array, right: Floats, *, wide: bool) -> Floats:
+    if not wide:
+        return spsolve(gram, right, permc_spec="MMD_AT_PLUS_A")
+    # Searching for an order of elimination takes time in the square of the levels. Sparsest first does as well.
+    order = np.argsort(np.diff(gram.indptr), kind="stable")
+    factors = splu(gram[order][:, order], "NATURAL", diag_pivot_thresh=0, options={"SymmetricMode": True})
+    return factors.solve(right[order])[np.argsort(order)]
 
 
 def _scale(values: Floats, item: ModelInput, knots: Sequence[float], is_unit: bool) -> Scale:

@@ -11,6 +11,7 @@ from hci.baseline.mask_kernel import MAX_LEAVES, MaskKernel
 from hci.baseline.outliers import rows_by_group
 from hci.baseline.trees import Trees
 from hci.baseline.walk_kernel import WalkKernel
+from hci.baseline.words import WordModel
 from hci.hashing import Hashes
 from hci.parallel import core_count, in_threads
 
@@ -24,6 +25,7 @@ class Model:
 
     linear: Linear
     trees: Trees | None = None
+    words: WordModel | None = None
 
     @cached_property
     def _kernel(self) -> MaskKernel | WalkKernel | None:
@@ -31,7 +33,12 @@ class Model:
             return None
         return MaskKernel(self.trees) if self.trees.sizes.max() < 2 * MAX_LEAVES else WalkKernel(self.trees)
 
+    def read(self, inputs: Coded) -> Coded:
+        """The inputs as numbers alone."""
+        return inputs.with_scores(self.words.predict(inputs.texts())) if self.words else inputs
+
     def predict(self, inputs: Coded) -> Floats:
+        inputs = self.read(inputs)
         additive = self.linear.predict(inputs)
         return additive + self._kernel.predict(inputs) if self._kernel and len(inputs) else additive
 

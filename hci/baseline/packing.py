@@ -1,4 +1,4 @@
-"""A baseline's files, format 1: JSON and plain NumPy arrays. docs/formats.md describes them."""
+"""A baseline's files: JSON and plain NumPy arrays. docs/formats.md describes them."""
 
 import hashlib
 import io
@@ -17,9 +17,11 @@ from hci.baseline.linear import Linear
 from hci.baseline.model import Model
 from hci.baseline.recipe import Recipe
 from hci.baseline.trees import Trees
+from hci.baseline.words import WordModel
 from hci.markets.market import FEATURE_KINDS
 
-FORMAT = 1
+FORMAT = 2
+"""The newest. A baseline that uses nothing new is written as format 1, which earlier releases open."""
 MANIFEST, TREES, REFERENCE, ITEMS = "baseline.json", "trees.npz", "reference.npz", "items.npz"
 FILES = (MANIFEST, TREES, REFERENCE, ITEMS)
 Arrays = Mapping[str, NDArray]
@@ -44,7 +46,8 @@ def pack(
     items: pd.DataFrame,
 ) -> dict[str, bytes]:
     known = encoder.market.fields
-    names = [name for name in items if name in ("id", "price") or (name in known and known[name].kind in FEATURE_KINDS)]
+    stored = {"id", "price", *encoder.texts, *(name for name in known if known[name].kind in FEATURE_KINDS)}
+    names = [name for name in items if name in stored]
     trees = {
         f"{number}.{field.name}": getattr(model.trees, field.name)
         for number, model in enumerate(models)
@@ -53,6 +56,8 @@ def pack(
     }
     # A category of thousands of artists makes these tables large, so they are stored as bits.
     trees |= {name: np.packbits(table, axis=1) for name, table in trees.items() if name.endswith("level_sets")}
+    for number, model in enumerate(models):
+        trees |= _word_arrays(number, model.words) if model.words else {}
     # What scoring reads is stored as it is, for speed. The items are read only for sub-indices and comparables.
     files = {
         TREES: _archive(trees),
@@ -70,8 +75,25 @@ def pack(
     identity = hashlib.sha256(json.dumps(definition).encode())
     identity.update(files[TREES])
     identity.update(files[REFERENCE])
-    manifest = {"format": FORMAT, "id": identity.hexdigest()[:16], **about, "item_fields": names, **definition}
+    version = 1 if encoder.market.format == 1 else FORMAT  # all that is new comes with a key of the market
+    manifest = {"format": version, "id": identity.hexdigest()[:16], **about, "item_fields": names, **definition}
     return {MANIFEST: json.dumps(manifest, indent=1).encode(), **files}
+
+
+def _word_arrays(number: int, words: WordModel) -> dict[str, NDArray]:
+    return {
+        f"{number}.terms": np.frombuffer("\n".join(words.terms).encode(), np.uint8),
+        f"{number}.weights": words.weights,
+        f"{number}.constant": np.array(words.constant),
+    }
+
+
+def _word_model(number: int, arrays: Arrays) -> WordModel:
+    text, weights = arrays[f"{number}.terms"], arrays[f"{number}.weights"]
+    terms = text.tobytes().decode().split("\n") if len(text) else []
+    if weights.shape != (len(terms),):
+        raise ValueError("its terms and their weights differ in number")
+    return WordModel(terms, weights, float(arrays[f"{number}.constant"]))
 
 
 def _archive(arrays: Arrays, *, packed: bool = False) -> bytes:
@@ -96,7 +118,7 @@ def unpack_models(manifest: Mapping[str, Any], content: bytes, encoder: Encoder)
             )
             if not trees.is_sound(len(encoder.inputs)):
                 raise ValueError("its trees do not hold together")
-        models.append(Model(Linear.from_dict(linear), trees))
+        models.append(Model(Linear.from_dict(linear), trees, _word_model(number, arrays) if encoder.texts else None))
     return models
 
 

@@ -8,9 +8,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from hci.baseline.averaging import average_over_like_items
 from hci.baseline.coded import Floats
 from hci.baseline.frozen import Baseline
 from hci.baseline.model import predict_by_all, predict_by_fold
+from hci.baseline.reach import fallen_back, in_known_classes, lost_rows, unseen_levels, within_reach
 from hci.dataset.cleaning import Demands
 from hci.dataset.dataset import Dataset
 from hci.dataset.loading import Needs, Sources, load
@@ -22,11 +24,7 @@ from hci.markets.auctions.basis import WORDS, Basis, basis_of_header
 from hci.markets.auctions.names import spelt_as
 from hci.markets.auctions.sizes import SIZE_FIELDS
 from hci.markets.market import load_market
-from hci.markets.table import CleanTable, left_out
-
-WARN_UNSEEN, REFUSE_UNSEEN = 0.02, 0.5
-_SIZE_MARGIN = 1.5
-_UNSEEN = "the baseline never saw"
+from hci.markets.table import CleanTable
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,9 +35,12 @@ class Priced:
     expected: Floats
     classes: NDArray[np.int16]
     hashes: Hashes
+    variance: Floats | None = None
+    """What unknown fields add to the variance of each log price. None where every field is known."""
 
     def take(self, rows: slice) -> "Priced":
-        return Priced(self.data.take(rows), self.expected[rows], self.classes[rows], self.hashes[rows])
+        variance = None if self.variance is None else self.variance[rows]
+        return Priced(self.data.take(rows), self.expected[rows], self.classes[rows], self.hashes[rows], variance)
 
 
 def reading_for(baseline: Baseline, options: ReadOptions, also: Sequence[str] = ()) -> tuple[ReadOptions, Demands]:
@@ -51,7 +52,7 @@ def reading_for(baseline: Baseline, options: ReadOptions, also: Sequence[str] = 
     unused = (
         [] if "hammer" in market.fields else [name for name in market.fields if name not in (*needed, *SIZE_FIELDS)]
     )
-    converts = reading["converted"] or options.rates is not None
+    converts = reading["converted"] or options.has_own_rates
     return replace(
         options,
         market=market,
@@ -73,7 +74,8 @@ def load_for(
     """On the baseline's basis and in its currency, with artists' names as it spells them."""
     options, demands = reading_for(baseline, options, also)
     basis, reduced = _how_it_was_priced(baseline)
-    data = load(sources, options, period, Needs(basis, sales_period=None, demands=replace(demands, priced=priced)))
+    needs = Needs(basis, sales_period=None, demands=replace(demands, priced=priced), always_kinds=True)
+    data = load(sources, options, period, needs)
     if artists := next(
         (f.levels for f in baseline.encoder.features if f.name == "artist" and f.kind == "category"), ()
     ):
@@ -126,40 +128,30 @@ def _differences(baseline: Baseline, table: CleanTable, basis: str | None, reduc
     return found
 
 
-def within_reach(baseline: Baseline, data: Dataset) -> Dataset:
-    """Leave out the rows whose price the model could only guess at."""
-    for name in (feature.name for feature in baseline.encoder.features):
-        data = data.leave_out(baseline.encoder.unseen(name, data.rows), f"whose {name} {_UNSEEN}", name, may_empty=True)
-    if unit := baseline.market.unit:
-        (low, high), sizes = baseline.manifest["unit_range"], data.rows[unit].to_numpy()
-        beyond = (sizes < low / _SIZE_MARGIN) | (sizes > high * _SIZE_MARGIN)
-        reason = f"with {unit} far outside the baseline's {low:g} to {high:g}"
-        data = data.leave_out(beyond, reason, unit, may_empty=True)
-    return data
-
-
 def price_rows(baseline: Baseline, data: Dataset, jobs: int | None, *, by_all: bool = False) -> Priced:
-    """By each row's own fold, as the index needs, or `by_all` the folds' models, which values an item better."""
-    inputs, hashes = baseline.encoder.encode(data.rows)
-    models, unit = baseline.models, baseline.market.unit
-    predicted = predict_by_all(models, inputs, jobs) if by_all else predict_by_fold(models, inputs, hashes, jobs)
-    expected = np.exp(predicted) * (data.rows[unit].to_numpy() if unit else 1)
-    return Priced(data, expected, baseline.scheme.classes(baseline.scheme.bands(inputs, expected)), hashes)
+    """By each row's own fold, as the index needs, or `by_all` the folds' models, which values an item better.
+
+    A level that the baseline never saw is averaged over like items. `within_reach` says which such rows get here.
+    """
+    models, unit, rows, variance = baseline.models, baseline.market.unit, data.rows, None
+    # A trait that is new is ignored, so that the item keeps those that are known.
+    unknown = unseen_levels(baseline, rows, kinds=("grade", "category"))
+    if unknown:
+        averaged = average_over_like_items(baseline, rows, unknown, jobs, by_all=by_all)
+        inputs, hashes = baseline.encoder.encode(averaged.rows)
+        predicted, variance = averaged.mean, averaged.variance
+    else:
+        inputs, hashes = baseline.encoder.encode(rows)
+        predicted = predict_by_all(models, inputs, jobs) if by_all else predict_by_fold(models, inputs, hashes, jobs)
+    expected = np.exp(predicted) * (rows[unit].to_numpy() if unit else 1)
+    return Priced(data, expected, baseline.scheme.classes(baseline.scheme.bands(inputs, expected)), hashes, variance)
 
 
-def price_known(baseline: Baseline, data: Dataset, jobs: int | None) -> Priced:
-    """Price what the baseline can vouch for, and say so if that is not nearly all."""
-    offered, known = len(data.rows), within_reach(baseline, data)
-    scheme, field = baseline.scheme, baseline.market.classes.field
-    if scheme.empty_bands and scheme.edges is not None:  # prices jump at an edge, by an amount that was never seen
-        unknown = np.isin(np.searchsorted(scheme.edges, known.rows[field], side="right"), scheme.empty_bands)
-        known = known.leave_out(unknown, f"whose class of {field} {_UNSEEN}", field, may_empty=True)
-    lost = offered - len(known.rows)
-    if lost > WARN_UNSEEN * offered:
-        causes = "; ".join(map(str, left_out(pd.concat(known.dropped[len(data.dropped) :]))))
-        seen = f"{data.name}: {lost / offered:.1%} of its rows are unlike any in the baseline: {causes}."
-        if lost > REFUSE_UNSEEN * offered:
-            raise InputError(f"{seen} Train a baseline that covers them, or one --without that field.")
-        unseen = warning("unseen", f"{seen} The index leaves them out.", figures={"share": lost / offered})
-        known = known.with_findings(unseen)
-    return price_rows(baseline, known, jobs)
+def price_known(baseline: Baseline, data: Dataset, jobs: int | None, fall_back: Sequence[str] = ()) -> Priced:
+    """Price what the baseline can vouch for, and what may `fall_back`. Say so if that is not nearly all."""
+    known = in_known_classes(baseline, within_reach(baseline, data, fall_back))
+    priced = price_rows(baseline, known.with_findings(*lost_rows(baseline, data, known, fall_back)), jobs)
+    if not fall_back:
+        return priced
+    counted = fallen_back(baseline, priced.data, np.log(known.rows["price"].to_numpy() / priced.expected))
+    return replace(priced, data=priced.data.with_findings(*counted))

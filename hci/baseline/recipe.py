@@ -55,7 +55,7 @@ class Recipe(Settings):
 
     @property
     def cross_fitted(self) -> bool:
-        """The GLM has too few parameters to remember an item, so one fit serves."""
+        """The GLM has too few parameters to remember an item, so one fit serves, unless it has text."""
         return self.calibrated and self.model != "glm"
 
     def fold_count(self, rows: int) -> int:

@@ -1,7 +1,8 @@
 """Fitting one model. Each runs on one core, so that the number of cores cannot change it; folds run side by side."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+import re
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,8 @@ from hci.baseline.linear_fit import fit_glm, fit_start
 from hci.baseline.model import Model
 from hci.baseline.outliers import robust_spread
 from hci.baseline.recipe import Recipe
+from hci.baseline.wording import Wording
+from hci.errors import InputError
 
 _ROWS_PER_LEAF = 200
 _BEND_SPREADS = 0.15
@@ -27,12 +30,15 @@ class Examples:
     inputs: Coded
     target: Floats
     """Log price per unit."""
+    wording: Wording | None = None
 
     def take(self, rows: np.ndarray) -> "Examples":
-        return Examples(self.inputs.take(rows), self.target[rows])
+        return Examples(self.inputs.take(rows), self.target[rows], self.wording and self.wording.take(rows))
 
-    def less(self, linear: Linear) -> "Examples":
-        return Examples(self.inputs, self.target - linear.predict(self.inputs))
+    def less(self, linear: Linear, hidden: Collection[int] = ()) -> "Examples":
+        """What is left for the trees to learn. The `hidden` inputs become constant."""
+        values = [own * 0 if position in hidden else own for position, own in enumerate(self.inputs.values)]
+        return Examples(replace(self.inputs, values=values), self.target - linear.predict(self.inputs))
 
 
 def fit_model(
@@ -44,24 +50,45 @@ def fit_model(
     jobs: int = 1,
 ) -> Model:
     """`held_out` chooses boosting's number of rounds, unless `rounds` gives it."""
+    if seen.wording:
+        words, scores = seen.wording.learn(seen.inputs, seen.target, encoder)
+        seen = Examples(seen.inputs.with_scores(scores), seen.target)
+        if held_out:
+            held_out = Examples(held_out.inputs.with_scores(words.predict(held_out.inputs.texts())), held_out.target)
+        return replace(fit_model(seen, held_out, encoder, recipe, rounds, jobs), words=words)
     if recipe.model == "glm":
         return Model(fit_glm(seen.inputs, seen.target, encoder, recipe.glm.penalty))
     # Trees cannot follow a slope beyond their data, so they fit what a linear model leaves.
     start = fit_start(seen.inputs, seen.target, encoder) if recipe.calibrated else Linear(float(seen.target.mean()))
     categories = [position for position, item in enumerate(encoder.inputs) if item.kind == "category"]
-    left_over = seen.less(start)
+    wide = [position for position, item in enumerate(encoder.inputs) if item.wide and recipe.calibrated]
+    left_over = seen.less(start, wide)
     if recipe.model == "forest":
         return Model(start, from_sklearn(*grow_forest(left_over, categories, recipe, jobs)))
-    booster = grow_boosted(left_over, held_out.less(start) if held_out else None, categories, recipe, rounds)
+    booster = grow_boosted(left_over, held_out.less(start, wide) if held_out else None, categories, recipe, rounds)
     return Model(start, from_lightgbm(booster) if booster else None)
+
+
+def import_lightgbm() -> Any:
+    """LightGBM's wheels need the system's OpenMP library, and fail with the loader's own words without it."""
+    try:
+        import lightgbm
+    except OSError as error:
+        if not re.search(r"lib[gi]?omp|vcomp|lib_lightgbm\.dll", str(error), re.IGNORECASE):
+            raise
+        raise InputError(
+            "Boosting needs LightGBM, which cannot load because the OpenMP library is missing. Install it with "
+            "`brew install libomp` on macOS, `apt install libgomp1` on Debian or Ubuntu, `dnf install libgomp` on "
+            "Fedora, or the Visual C++ Redistributable on Windows. `hci train --model forest` works without it."
+        ) from error
+    return lightgbm
 
 
 def grow_boosted(
     seen: Examples, held_out: Examples | None, categories: list[int], recipe: Recipe, rounds: int | None
 ) -> Any:
     """A LightGBM booster, or None where no input varies."""
-    import lightgbm
-
+    lightgbm = import_lightgbm()
     settings, matrix = recipe.boosting, seen.inputs.matrix()
     if not any(len(np.unique(column[~np.isnan(column)])) > 1 for column in matrix[:: max(1, len(matrix) // 10_000)].T):
         return None

@@ -36,6 +36,10 @@ def value(
     comparables: Annotated[
         int | None, Option(metavar="N", help="Also give the N most similar items in the baseline.")
     ] = None,
+    fall_back: Annotated[
+        list[str] | None,
+        Option(metavar="FIELD", help="Value a new level of this field from like items. `all` means every field."),
+    ] = None,
     level: Level = 0.95,
     jobs: Jobs = None,
     format: Format = "table",
@@ -51,11 +55,13 @@ def value(
     from hci.writing import write_csv
 
     frozen, items = hci.load(baseline), _items(rest or [], pairs("--item", "FIELD=VALUE", item))
-    valued = hci.value(frozen, items, at=at, level=level, jobs=jobs, **reading.keywords())
-    similar = None if comparables is None else hci.comparables(frozen, items, count=comparables, **reading.keywords())
+    shared = {"fall_back": fall_back or (), **reading.keywords()}
+    valued = hci.value(frozen, items, at=at, level=level, jobs=jobs, **shared)
+    similar = None if comparables is None else hci.comparables(frozen, items, count=comparables, **shared)
     whole = valued if similar is None else valued.assign(comparables=in_words(similar))
     if isinstance(items, dict) and valued["value"].isna().all():
-        raise InputError(f"The item cannot be valued: {valued['reason'].iloc[0]}. Check its fields.")
+        mend = f"Check its fields. {valued.attrs['way_round']}".strip()
+        raise InputError(f"The item cannot be valued: {valued['reason'].iloc[0]}. {mend}")
     terminal.show(valued if format == "table" else whole, format)
     if similar is not None and format == "table":
         terminal.show(similar, format, "The most similar items in the baseline, at their prices then")

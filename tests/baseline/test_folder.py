@@ -50,8 +50,8 @@ def rewrite(name, content):
 
 def test_a_newer_format_asks_for_an_upgrade():
     baseline().save("b")
-    Path("b/baseline.json").write_text(json.dumps({"format": 2}))
-    with pytest.raises(hci.InputError, match="format 2.*Upgrade hci"):
+    Path("b/baseline.json").write_text(json.dumps({"format": 3}))
+    with pytest.raises(hci.InputError, match="format 3.*Upgrade hci"):
         hci.load("b")
 
 
