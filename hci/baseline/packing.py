@@ -9,6 +9,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from hci.baseline.classes import ClassScheme
@@ -146,7 +148,8 @@ def unpack_items(content: bytes, only: str | None = None) -> pd.DataFrame:
                 continue
             stored = archive[str(position)]
             if name == "id":
-                columns[name] = pd.array([text or None for text in stored.tobytes().decode().split("\0")], dtype="str")
+                ids = pc.split_pattern(pa.scalar(stored.tobytes().decode(), pa.large_string()), "\0").values
+                columns[name] = pd.array(pc.if_else(pc.equal(ids, ""), None, ids), dtype="str")
             else:
                 columns[name] = (
                     stored if labels is None else pd.Categorical.from_codes(stored, pd.Index(labels, dtype="str"))

@@ -39,6 +39,6 @@ def _controls(inputs: Coded, encoder: Encoder) -> sparse.csr_array:
     for position, item in enumerate(encoder.inputs[:-1]):
         values = inputs.column(position)
         if not item.levels:
-            values = np.searchsorted(np.sort(values), values) * _CONTROL_BANDS // len(values)
+            values = np.searchsorted(np.sort(values), values) * (_CONTROL_BANDS / len(values))
         blocks.append(indicators(values.astype(np.int64), item.levels or _CONTROL_BANDS))
     return sparse.hstack(blocks, format="csr")
