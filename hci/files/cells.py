@@ -13,6 +13,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from hci.files.limits import MAX_HEADER_CHARACTERS
 from hci.files.spelling import is_empty, tidy
 from hci.findings import Finding, Remarks
 from hci.parallel import in_threads, once
@@ -200,6 +201,9 @@ class Sheet(Remarks):
     """What stands above the header, and a workbook's name for the sheet."""
     parts: tuple[str, ...] = ()
     """The names of the sheets, where several were joined. The last column then gives each row's."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "headers", [header[:MAX_HEADER_CHARACTERS] for header in self.headers])
 
     def frame(self) -> pd.DataFrame:
         """Every cell as tidied text, indexed by line number."""

@@ -6,6 +6,8 @@ MAX_ROWS = 50_000_000
 MAX_COLUMNS = 1_000
 MAX_BYTES = 8 * 2**30
 MAX_LINE_BYTES = 4 * 2**20
+MAX_HEADER_CHARACTERS = 500
+"""A longer header is cut, since the time to match one grows with the square of its length."""
 MAX_WORKBOOK_CELLS = 25_000_000
 """A workbook's sheet is held in memory whole, empty cells included."""
 

@@ -108,7 +108,7 @@ def _unread(file: str, details: list[Details], *, is_xlsx: bool) -> Iterator[Fin
         seen = f"{file}: in this kind of workbook, error cells read as empty and currency formats are not seen."
         yield note("workbook-kind", seen, "If it has those or merged cells, save it as .xlsx.")
     if count := sum(text == NO_STORED_VALUE for own in details for text in own.unreadable.values()):
-        seen = f"{file}: has formulas with no stored value ({count:,} cells)."
+        seen = f"{file}: has formulas with no stored value, {count:,} in all."
         yield warning(
             "formula-without-value", seen, "Open it in a spreadsheet and save it, so that they are calculated."
         )

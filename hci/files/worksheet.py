@@ -1,5 +1,6 @@
 """One sheet of a workbook, with its cells as the spreadsheet shows them."""
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -44,7 +45,7 @@ class Worksheet:
         """A whole column is often formatted without thought, so its one currency gives way to any that is written."""
         by_column: dict[int, dict[int, str]] = defaultdict(dict)
         for (row, column), currency in currencies.items():
-            if self._in_body(row, column) and type(self.grid[row][column]) in (int, float):
+            if self._in_body(row, column) and _is_bare_number(self.grid[row][column]):
                 by_column[column][row] = currency
         sample = self.body[:SAMPLE_ROWS] if by_column else []
         has_codes = any(map(_are_currencies, zip(*sample, strict=True)))
@@ -66,6 +67,11 @@ class Worksheet:
                 for row in range(top + 1, min(bottom + 1, len(self.grid))):
                     if is_filled[row]:
                         self.grid[row][column] = self.grid[top][column]
+
+
+def _is_bare_number(cell: Any) -> bool:
+    """A number stored as text counts too, unless it names its own currency."""
+    return type(cell) in (int, float) or (isinstance(cell, str) and bool(re.fullmatch(r"\s*-?\d[\d\s.,']*", cell)))
 
 
 def _are_currencies(cells: Sequence[Any]) -> bool:

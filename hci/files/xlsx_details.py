@@ -20,6 +20,8 @@ Place = tuple[int, int]
 """A row and a column, from 0."""
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]{1,3})(\d+)"[^>/]*>')
 _OTHER_CELL = re.compile(rb"<(?:\w+:)?c[ >]")
+_BUILT_IN: dict[str | None, str] = dict.fromkeys(["5", "6", "7", "8", "42", "44"], "$0")
+"""The currency formats that a workbook may use by their number alone."""
 _ERROR_OR_FORMULA = re.compile(rb"""t=["']e["']|[<:]f[ >/]""")
 
 
@@ -42,7 +44,9 @@ class Package:
             if tag == "sheet"
         }
         styles = self._elements("xl/styles.xml")
-        formats = {own.get("numFmtId"): own.get("formatCode", "") for above, _, own in styles if above == "numFmts"}
+        formats = _BUILT_IN | {
+            own.get("numFmtId"): own.get("formatCode", "") for above, _, own in styles if above == "numFmts"
+        }
         used = [formats.get(own.get("numFmtId"), "") for above, _, own in styles if above == "cellXfs"]
         self._currencies = {str(at): sign for at, code in enumerate(used) if (sign := currency_in_format(code))}
 

@@ -75,17 +75,17 @@ def _lists(root: Element) -> dict[str, list[Record]]:
 
 
 def _record(element: Element) -> Record:
-    record = _attributes(element)
+    record, texts = _attributes(element), defaultdict(list)
     for child in element:
         if not len(child):
             name, own = local_name(child.tag), _attributes(child)
             if len(own) == 1 and (label := own.get("name")):  # <field name="price">
                 name, own = label, {}
             text = (child.text or "").strip()
-            record[name] = f"{record[name]} / {text}" if name in record else text
-            # The currency in <price currency="GBP"> is a column, by its plain name where that is free.
-            record |= {f"{name} {key}" if key in record or key != "currency" else key: v for key, v in own.items()}
-    return record
+            # <price currency="GBP"> is read as a cell with its currency, since another amount may have another.
+            texts[name].append(f"{text} {own.pop('currency')}" if text and "currency" in own else text)
+            record |= {f"{name} {key}": value for key, value in own.items()}
+    return record | {name: " / ".join(filter(None, own)) for name, own in texts.items()}
 
 
 def _attributes(element: Element) -> Record:

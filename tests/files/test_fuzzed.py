@@ -1,10 +1,11 @@
-"""The fuzzer's checks, on seeded changes to its first inputs and on what it has found."""
+"""The fuzzer's checks, on seeded changes to its first inputs."""
 
 import random
 
 import pytest
 
 from experiments.fuzz import SEEDS, TARGETS
+from hci.files.sheets import open_sheet
 
 
 def changed(seeds, generator):
@@ -22,3 +23,8 @@ def test_any_bytes_are_read_or_refused(target, runs, tmp_path):
     generator = random.Random(0)
     for _ in range(runs):
         TARGETS[target](changed(SEEDS[target], generator), tmp_path / "input")
+
+
+def test_an_endless_header_is_cut(tmp_path):
+    (tmp_path / "a.csv").write_text("(" * 100_000 + ",price\n1,2\n")
+    assert open_sheet(tmp_path / "a.csv").headers == ["(" * 500, "price"]

@@ -70,5 +70,10 @@ def test_entities_are_never_expanded_or_fetched(doctype):
     assert "private" not in str(refusal.value)
 
 
+def test_each_amount_keeps_its_own_currency():
+    lot = '<lot><estimate currency="USD">4</estimate><price currency="PLN">5</price></lot>'
+    assert hci.read(saved(f"<lots>{lot}</lots>")).currency == "PLN"
+
+
 def test_headers_in_angle_brackets_are_no_xml():
     assert open_sheet(saved("<DATE>,<PRICE>\n2020-01-01,5\n")).headers == ["<DATE>", "<PRICE>"]

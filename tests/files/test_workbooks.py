@@ -72,6 +72,11 @@ def test_currencies_stated_by_formats_are_mixed():
         hci.load_dataset("a.xlsx")
 
 
+def test_built_in_formats_and_numbers_stored_as_text():
+    made = formatted([openpyxl.styles.numbers.BUILTIN_FORMATS[5], "[$£-809]0"], lots(5, "1,200.50"))
+    assert read(made).rows[["price", "currency"]].to_numpy().tolist() == [[5, "USD"], [1200.5, "GBP"]]
+
+
 def test_one_format_gives_way_to_a_written_currency():
     pounds = ['"£"0'] * 2
     assert read(formatted(pounds)).currency == "GBP"
