@@ -4,13 +4,16 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
+
+from hci.hashing import scrambled
 
 Damage = Callable[[pd.DataFrame, float], pd.DataFrame]
 _LAB_GROWN = 0.3
 
 
-def _some(rows: pd.DataFrame, share: float) -> np.ndarray:
-    return np.random.default_rng(0).permutation(len(rows)) < round(share * len(rows))
+def _some(rows: pd.DataFrame, share: float) -> NDArray[np.bool_]:
+    return np.argsort(scrambled(len(rows))) < round(share * len(rows))
 
 
 def salted(rows: pd.DataFrame, count: float) -> pd.DataFrame:

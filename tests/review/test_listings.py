@@ -71,7 +71,7 @@ def test_the_planted_rows_are_listed_with_about_their_pull():
     rows = sticky_week()
     sound, salted = score({WEEK: rows}), score({WEEK: DAMAGES["salted"](rows, 8)})
     found = reviews(salted)["influential-rows"]
-    assert set(range(len(rows) + 2, len(rows) + 10)) <= set(found.rows[WEEK])
+    assert set(range(len(rows) + 1, len(rows) + 9)) <= set(found.rows[WEEK])
     assert found.figures["could_move"] == pytest.approx(salted.rows["index"][0] / sound.rows["index"][0] - 1, rel=0.25)
 
 
@@ -84,8 +84,8 @@ def test_one_location_that_moves_alone_is_named():
 
 def test_a_column_that_has_emptied_is_named():
     rows = sticky_week()
-    found = reviews(score({WEEK: rows.assign(polish=rows["polish"].mask(rows.index % 2 == 0))}))
-    assert [f.figures.get("field") for f in found.values() if f.code == "empty-cells"] == ["polish"]
+    found = reviews(score({WEEK: rows.assign(cut=rows["cut"].mask(rows.index % 3 > 0))}))
+    assert [f.figures.get("field") for f in found.values() if f.code == "empty-cells"] == ["cut"]
 
 
 def test_items_that_the_baseline_cannot_price_stay_a_review_however_long_they_last():
@@ -140,7 +140,7 @@ def test_weeks_published_one_at_a_time_get_the_verdicts_of_the_weeks_together(wi
 
 def test_an_accepted_week_is_what_the_next_is_judged_against():
     weeks, ledger = three_weeks(), hci.Ledger()
-    ledger.publish("w", score({WEEK: weeks[WEEK]}), accept=[f"uniform-move:{WEEK}"], reason="a general discount")
+    ledger.publish("w", score({WEEK: weeks[WEEK]}), accept={"uniform-move": "a general discount"})
     ledger.publish("w", score({NEXT: times(weeks[NEXT], np.where(weeks[NEXT].index % 9, 1, 1.01))}))
     assert ledger.read("w").rows["status"][1] == "ok"
 
