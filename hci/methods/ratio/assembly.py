@@ -44,10 +44,10 @@ def assemble(
         details["outliers"] += [{"period": period, **outlier} for outlier in measurement.outliers]
         if any(measurement.levels):
             measured = _measured(weights, measurement, scoring)
-            step = advance(period, weights, measured, state_before(period, states, len(weights)), scoring.level)
+            step = advance(weights, measured, state_before(period, states, len(weights)), scoring.level)
             states[period] = step.state
             row |= step.values
-            own = [*_caveats(baseline, measured), *step.findings]
+            own = _caveats(baseline, measured)
             classes = step.classes | {"class": scheme.labels, "n": measurement.counts, "weight": scheme.weights}
             columns = (classes[name] for name in _TABLES["classes"][1:-1])
             details["classes"] += [(period, *cells) for cells in zip(*columns, (~measured.seen).tolist(), strict=True)]

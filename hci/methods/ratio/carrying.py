@@ -15,13 +15,13 @@ from scipy.special import ndtri
 
 from hci import periods
 from hci.baseline.coded import Floats
-from hci.findings import Finding
 from hci.methods.ratio.levels import SKETCH
 from hci.methods.ratio.measuring import BASE
+from hci.methods.ratio.reviewing import on_baseline
+from hci.review.engine import review
 from hci.series import marks
 from hci.series.index_series import IndexSeries
 
-JUMP = 1.5
 CARRY = "_carry"
 
 
@@ -66,7 +66,6 @@ class Step:
     """`index`, `lower`, `upper` and `change_se`."""
     classes: dict[str, Floats]
     """Each class's `level`, `se` and `contribution`."""
-    findings: list[Finding]
 
 
 def states_of(series: IndexSeries | None, baseline: str | None) -> dict[str, State]:
@@ -84,7 +83,7 @@ def state_before(period: str, states: Mapping[str, State], classes: int) -> Stat
     return states[earlier[-1]] if earlier else State(np.ones(classes), np.zeros(classes), np.zeros(SKETCH))
 
 
-def advance(period: str, weights: Floats, measured: Measured, previous: State, level: float) -> Step:
+def advance(weights: Floats, measured: Measured, previous: State, level: float) -> Step:
     """A class with too few rows moves as the others did, and grows less sure by as much as they moved apart."""
     seen, lower, upper = measured.seen, measured.lower, measured.upper
     own = np.sum(weights[seen] * measured.levels)
@@ -113,7 +112,6 @@ def advance(period: str, weights: Floats, measured: Measured, previous: State, l
             "se": points * np.sqrt(variances),
             "contribution": weights * (points - BASE * previous.levels),
         },
-        _jump(period, index / (BASE * float(np.sum(previous.levels * weights)))),
     )
 
 
@@ -124,22 +122,20 @@ def continued(series: IndexSeries, history: IndexSeries | None) -> IndexSeries:
     if not own or "links" in series.tables:  # a linked series is no longer on its baseline's scale
         return series
     rows, classes = series.rows.set_index("period"), series.tables["classes"].copy()
-    findings, places = list(series.findings), classes.groupby("period").indices
+    places = classes.groupby("period").indices
     for period in rows.index[rows.index.isin(own) & rows["index"].notna()]:
         weights, seen = classes["weight"].to_numpy()[places[period]], ~classes["imputed"].to_numpy(bool)[places[period]]
         measured = _recovered(rows.loc[period], weights, own[period], seen, series.level)
-        step = advance(period, weights, measured, state_before(period, states, len(weights)), series.level)
+        step = advance(weights, measured, state_before(period, states, len(weights)), series.level)
         states[period] = step.state
         if step.state.text() != own[period].text():
             rows.loc[period, list(step.values)] = list(step.values.values())
         rows.loc[period, ["change_se", "status"]] = [step.values["change_se"], marks.OK]
         classes.loc[classes.index[places[period]], list(step.classes)] = np.transpose(list(step.classes.values()))
-        stale = (marks.CHANGED_UNIT.code, period, None)
-        findings = [f for f in findings if (f.code, f.period, f.group) != stale] + step.findings
     carry = series.tables[CARRY].assign(state=[states.get(period, state).text() for period, state in own.items()])
     tables = {**series.tables, "classes": classes, CARRY: carry}
-    moved = replace(series, rows=rows.reset_index(), tables=tables, findings=tuple(findings))
-    return replace(moved, covariance=covariance_of(moved))
+    moved = replace(series, rows=rows.reset_index(), tables=tables)
+    return review(replace(moved, covariance=covariance_of(moved)), on_baseline(history, baseline))
 
 
 def covariance_of(series: IndexSeries) -> pd.DataFrame | None:
@@ -199,11 +195,3 @@ def _recovered(row: pd.Series, weights: Floats, state: State, seen: NDArray[np.b
         below, above = np.sqrt(np.maximum(squares - _normal(level) ** 2 * _unmeasured(weights, state, seen), 0))
         lower, upper = BASE * np.sum((weights * state.levels)[seen]) * np.array([1 - below, 1 + above])
     return Measured(seen, state.levels[seen], state.variances[seen], state.sketch, lower, upper)
-
-
-def _jump(period: str, move: float) -> list[Finding]:
-    if 1 / JUMP <= move <= JUMP:
-        return []
-    seen = f"{period}: the index is {move:.3g} times the one before."
-    advice = "Check that the unit of price and the currency are the baseline's."
-    return [replace(marks.CHANGED_UNIT, message=seen, advice=advice, period=period, figures={"move": move})]
