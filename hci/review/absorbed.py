@@ -7,55 +7,80 @@ import pandas as pd
 
 from hci.dataset.ages import decimal_years
 from hci.dataset.dataset import Codes, Dataset
-from hci.dataset.explained import share_explained
+from hci.dataset.explained import Floats, share_explained, within
 from hci.findings import Finding
 
-GIVES_AWAY = 0.5
+GIVES_AWAY, FOLLOWS = 0.5, 0.1
+"""Shares of the dates' variance. A number that only follows the date must also account for a large move."""
+_LARGE_MOVE = np.log(1.15)
 _LEAST_LEFT = 0.02
 _FEWEST_LEVELS = 12
 
 
 def absorbed_trend(
-    data: Dataset, fields: Sequence[str], groups: Codes | None, periods: Sequence[str]
+    data: Dataset, fields: Sequence[str], groups: Codes | None, periods: Sequence[str], absorbed: Sequence[str] = ()
 ) -> Iterator[Finding]:
-    """A review of each of `periods`, the last with the message. `groups` is the absorbed category of each row."""
-    share, named = date_explained(data, fields, groups)
-    if share < GIVES_AWAY:
+    """A review of each of `periods`, the last with the message. `groups` are the levels of the `absorbed` fields."""
+    groups = np.zeros(len(data.rows), np.int64) if groups is None else groups
+    if (suspect := next(_suspects(data, fields, groups), None)) is None:
         return
+    share, named, move = suspect
+    if data.market.fields[named[0]].kind == "category":  # either of the two may be the one that changes with time
+        named = [*named, *absorbed]
+    names, size = " and ".join(named), f" That could move the index by about {move:.0%}." if move else ""
     seen = (
-        f"Among items that are otherwise alike, {' and '.join(named)} can explain {share:.0%} of the dates' variance. "
-        "The model may take the market's move for the effect of that, and leave it out of the index."
+        f"Among items that are otherwise alike, {names} can explain {share:.0%} of the dates' variance. The model may "
+        f"take the market's move for an effect of {'these fields' if len(named) > 1 else 'this field'}.{size}"
     )
-    advice = f"If {named[0]} changes with time and not with quality, pass --without {named[0]}."
+    advice = "Use --without to leave out a field that changes with time, or that is known only after the sale."
+    figures = {"fields": named, "share": share, "could_move": move}
     for period in periods:
         words = (seen, advice) if period == periods[-1] else ("", "")
-        figures = {"fields": named, "share": share}
-        yield Finding("absorbed-trend", "review", *words, f"{named[0]} gives the date away", period, figures=figures)
+        yield Finding("absorbed-trend", "review", *words, f"the date shows in {names}", period, figures=figures)
 
 
-def date_explained(data: Dataset, fields: Sequence[str], groups: Codes | None) -> tuple[float, list[str]]:
-    """The largest share of the date's variance within `groups` that fields explain, and which they are.
-
-    Each field is tried alone, and then the numbers together, as an age and a year of making would need.
-    """
+def _suspects(data: Dataset, fields: Sequence[str], groups: Codes) -> Iterator[tuple[float, list[str], float | None]]:
+    """A share of the dates' variance within `groups`, the fields that explain it, and their effect if it is known."""
     time = decimal_years(data.rows["date"].to_numpy()) if data.period else data.periods.astype(float)
     if (left := 1 - (known := share_explained(time, None, groups))) < _LEAST_LEFT:
-        return 0.0, []
-    kinds, shares = data.market.fields, {}
+        return
+
+    def explained(numbers: Floats | None, levels: Codes) -> float:
+        return (share_explained(time, numbers, levels) - known) / left
+
+    kinds = data.market.fields
     numbers = [field for field in fields if kinds[field].kind == "number"]
-    for field in fields:
-        if field in numbers:
-            shares[field] = share_explained(time, data.rows[field].to_numpy(float), groups)
-        elif kinds[field].kind == "category" and (codes := data.codes(field) + 1).max() >= _FEWEST_LEVELS:
-            joint = codes if groups is None else pd.factorize(groups.astype(np.int64) * (codes.max() + 1) + codes)[0]
-            shares[field] = share_explained(time, None, joint)
-    if not shares:
-        return 0.0, []
-    best = max(shares, key=shares.__getitem__)
-    if (share := (shares[best] - known) / left) >= GIVES_AWAY or len(numbers) < 2:
-        return share, [best]
     matrix = data.rows[numbers].to_numpy(float)
-    if (together := (share_explained(time, matrix, groups) - known) / left) < GIVES_AWAY:
-        return max(share, together), [best]
-    without = {name: share_explained(time, np.delete(matrix, at, axis=1), groups) for at, name in enumerate(numbers)}
-    return together, sorted(numbers, key=without.__getitem__)[:2]
+    alone = {field: explained(matrix[:, at], groups) for at, field in enumerate(numbers)}
+    for field in sorted(alone, key=alone.__getitem__, reverse=True):
+        if alone[field] >= GIVES_AWAY:
+            yield alone[field], [field], None
+        follows = alone[field] >= FOLLOWS and field != data.market.unit
+        if follows and (move := _move(data, data.rows[field].to_numpy(float), groups, time)) >= _LARGE_MOVE:
+            yield alone[field], [field], float(np.expm1(move))
+    for field in (field for field in fields if kinds[field].kind == "category"):
+        codes = data.codes(field) + 1
+        if codes.max() >= _FEWEST_LEVELS and (share := explained(None, _crossed(groups, codes))) >= GIVES_AWAY:
+            yield share, [field], None
+    if len(numbers) > 1 and (share := explained(matrix, groups)) >= GIVES_AWAY:  # such as an age and a year of making
+        without = {field: explained(np.delete(matrix, at, axis=1), groups) for at, field in enumerate(numbers)}
+        yield share, sorted(numbers, key=without.__getitem__)[:2], None
+
+
+def _move(data: Dataset, values: Floats, groups: Codes, time: Floats) -> float:
+    """The number's price within a period, times its drift from the first date to the last."""
+    known = np.isfinite(values)
+    values, groups, time, logs = values[known], groups[known], time[known], np.log(data.rows["price"].to_numpy()[known])
+    return abs(
+        _slope(values, logs, _crossed(groups, data.periods[known])) * _slope(time, values, groups) * np.ptp(time)
+    )
+
+
+def _slope(x: Floats, y: Floats, groups: Codes) -> float:
+    x = within(x, groups)
+    return float(x @ y / (x @ x)) if np.abs(x).max() > 1e-9 else 0.0
+
+
+def _crossed(groups: Codes, codes: Codes) -> Codes:
+    crossed: Codes = pd.factorize(groups.astype(np.int64) * (int(codes.max()) + 1) + codes)[0]
+    return crossed

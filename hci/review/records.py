@@ -18,6 +18,7 @@ LEAVE_OUT_QUICK = f"`hci repeat-sales --min-hold {QUICK}` leaves them out."
 _LEAST_EXCESS = np.log(1.3)
 _LEAST_MOVE = 0.03
 _SURE = 3
+_BOUND = 1.345
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,22 +30,24 @@ class Excess:
     """0 where the method expected nothing."""
     weights: Floats
     spread: float
+    bounded: bool
+    """Whether the method limits the pull of a far price, as Huber's weights do."""
 
     @classmethod
-    def of(cls, data: Dataset, residuals: Floats, weights: Floats | None) -> "Excess":
+    def of(cls, data: Dataset, residuals: Floats, weights: Floats | None, bounded: bool) -> "Excess":
         weights = np.isfinite(residuals) * (1.0 if weights is None else weights)
         known = pd.Series(residuals).where(weights > 0)
         values = known - known.groupby(data.periods).transform("median")
         spread = robust_spread(values.dropna().to_numpy(), 0) if weights.any() else 0.0
-        return cls(data, values.fillna(0).to_numpy(), weights, spread)
+        return cls(data, values.fillna(0).to_numpy(), weights, spread, bounded)
 
     def moves(self, rows: Codes) -> Iterator[tuple[str, Codes, float]]:
         """The periods that these rows move beyond noise, each with its own rows and the move as a share."""
-        rows = rows[self.weights[rows] > 0]
+        rows, limit = rows[self.weights[rows] > 0], _BOUND * self.spread if self.bounded else np.inf
         for position in np.unique(self.data.periods[rows]):
             own, weights = rows[self.data.periods[rows] == position], self.weights[self.data.span(position)]
-            move, noise = self.weights[own] @ self.values[own], self.spread * np.linalg.norm(weights)
-            if abs(move) > max(_SURE * noise, _LEAST_MOVE * weights.sum()):
+            move = self.weights[own] @ self.values[own].clip(-limit, limit)
+            if abs(move) > max(_SURE * self.spread * np.linalg.norm(weights), _LEAST_MOVE * weights.sum()):
                 yield self.data.labels[position], own, float(np.expm1(move / weights.sum()))
 
 

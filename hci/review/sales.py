@@ -25,16 +25,20 @@ def reviewed_sales(
 ) -> IndexSeries:
     """The arguments are those of `engine.reviewed`."""
     series = reviewed(series, data, residuals, weights, pull=pull, fields=fields, history=history)
-    return with_sales_checks(series, data, residuals, weights)
+    return with_sales_checks(series, data, residuals, weights, pull)
 
 
 def with_sales_checks(
-    series: IndexSeries, data: Dataset, residuals: Floats | None = None, weights: Floats | None = None
+    series: IndexSeries,
+    data: Dataset,
+    residuals: Floats | None = None,
+    weights: Floats | None = None,
+    pull: Pull = "log",
 ) -> IndexSeries:
     """Thin and partial periods, records entered twice, and, given residuals, bundles and quick resales."""
     found = [*thin_periods(series.rows[~series.has(marks.THIN.code)]), *partial_periods(data), *entered_twice(data)]
     if residuals is not None and not data.listings:
-        excess = Excess.of(data, residuals, weights)
+        excess = Excess.of(data, residuals, weights, pull == "bounded")
         found += [*bundles(excess), *quick_resales(excess)]
     shown = {None, *series.rows["period"]}
     return series.with_findings(*(finding for finding in found if finding.period in shown))

@@ -87,7 +87,7 @@ def test_equal_rows_by_chance_are_no_double_entry():
     assert not found("time_dummy", sales, "entered-twice")
 
 
-@pytest.mark.parametrize("leak", ["lease", "count", "pair"])
+@pytest.mark.parametrize("leak", ["lease", "count", "views", "pair"])
 def test_a_field_that_gives_the_date_away_is_flagged(leak):
     sales, random = homes(300).drop(columns="home"), np.random.default_rng(1)
     years, building = (sales["date"] - sales["date"].min()).dt.days / 365, random.integers(0, 20, 600)
@@ -95,6 +95,7 @@ def test_a_field_that_gives_the_date_away_is_flagged(leak):
     leaks = {
         "lease": {"left": (99 - 3 * building - years).round(1)},
         "count": {"left": sales["date"].rank(method="first")},
+        "views": {"left": (100 + 30 * np.log(sales["price"] / sales["size"] ** 0.1) + 10 * years).round()},
         "pair": {"left": (made + years).round(1), "made": made},
     }[leak]
     fields = {"building": {"kind": "category"}} | {name: {"kind": "number"} for name in ("size", *leaks)}

@@ -77,7 +77,9 @@ def time_dummy(
     groups_of_rows = joint_levels(data.rows, linking := linking_fields(data, model.fields))
     details.comparisons, details.fields = Comparisons.of(groups_of_rows, residuals, data.periods), model.fields
     compared = rows["period"][rows["index"].notna()].drop(position).tolist()
-    details.findings += absorbed_trend(data, [f for f in model.fields if f not in linking], groups_of_rows, compared)
+    details.findings += absorbed_trend(
+        data, [f for f in model.fields if f not in linking], groups_of_rows, compared, linking
+    )
     settings = {
         "base": None if base is None else str(base),
         "artists": artists,
