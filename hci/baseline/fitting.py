@@ -60,6 +60,8 @@ def fit_baseline(data: Dataset, recipe: Recipe, jobs: int | None, progress: Prog
     classes = scheme.classes(scheme.bands(inputs, expected))
     ratios = prices / expected
     kept = ~outlying(np.log(ratios), classes) if recipe.calibrated else np.ones(len(rows), bool)
+    if (rest := _without_unpriced_levels(data, rows, kept)) is not data:
+        return fit_baseline(rest, recipe, jobs, progress)
     values = np.bincount(classes[kept], prices[kept], len(scheme.labels)).astype(float)
     scheme = replace(scheme, weights=blended_weights(values, recipe.equal_share).tolist())
     misses = (target - fitted.held_out)[last][kept]
@@ -119,6 +121,20 @@ def _usable(data: Dataset) -> Dataset:
         "artist" in data.rows and "artist" in data.market.features and data.market.fields["artist"].kind == "category"
     )
     return data.with_known_artists().trimmed() if by_artist else data
+
+
+def _without_unpriced_levels(data: Dataset, rows: pd.DataFrame, kept: np.ndarray) -> Dataset:
+    """A few pink diamonds among yellow ones are no typing errors, and must not be valued as if they were yellow.
+
+    Only for a required category that lists its levels: one with thousands would be trained again and again.
+    """
+    for name in data.market.features:
+        field = data.market.fields[name]
+        if field.kind == "category" and field.required and field.levels:
+            wild = pd.Series(~kept, rows.index).groupby(rows[name], observed=True).mean()
+            lost = data.rows[name].isin(wild.index[wild > 0.5])
+            data = data.leave_out(lost, f"whose {name} is too rare here to be priced", name)
+    return data
 
 
 def _label(data: Dataset) -> str:

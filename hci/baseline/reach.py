@@ -52,6 +52,11 @@ def within_reach(baseline: Baseline, data: Dataset, fall_back: Collection[str] =
         beyond = (sizes < low / _SIZE_MARGIN) | (sizes > high * _SIZE_MARGIN)
         reason = f"with {unit} far outside the baseline's {low:g} to {high:g}"
         data = data.leave_out(beyond, reason, unit, may_empty=True)
+    # A newer year would be priced as the newest that was seen, and the difference would pass for a rise in prices.
+    for name in baseline.market.ages if baseline.market.age == "same-item" else []:
+        if baseline.encoder.position(name) is not None:
+            newer = data.rows[name] > (newest := baseline.items(name)[name].max())
+            data = data.leave_out(newer, f"with {name} after the baseline's newest, {newest:g}", name, may_empty=True)
     return data
 
 

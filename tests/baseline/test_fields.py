@@ -82,6 +82,9 @@ def test_an_age_is_held_constant_in_train_score_and_value():
     assert hci.score(baseline, cars[300:]).rows["index"][0] == pytest.approx(1000, rel=0.01)
     car = {"made": 2016, "date": "2021-07-01"}
     assert hci.value(baseline, car)["value"][0] == pytest.approx(30_000 * 0.88**5, rel=0.03)
+    same_item = hci.score(hci.train(cars[:300], market=market, age="same-item", recipe=QUICK, jobs=1), cars[300:])
+    assert same_item.rows["index"][0] == pytest.approx(1000 * 0.88**3, rel=0.02)
+    assert same_item.rows["n"][0] == (made[300:] <= 2017).sum()
 
 
 def test_the_working_folder_is_refused_for_a_baseline(cli, tmp_path_factory):
