@@ -28,6 +28,10 @@ class Estimation:
     draws: Annotated[int, Option(max=1_000_000, help="Bootstrap draws.")] = 1000
     seed: Seed = 0
     jobs: Jobs = None
+    fall_back: Annotated[
+        list[str] | None,
+        Option(metavar="FIELD", help="Price new levels of this field from like items. `all` means every field."),
+    ] = None
 
 
 @with_groups

@@ -1,6 +1,7 @@
 """Everything that the index needs from one snapshot, small enough to keep for hundreds of them."""
 
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -39,12 +40,17 @@ class Scoring:
     level: float = 0.95
     draws: int = 1000
     seed: int = 0
+    fall_back: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         check_choice("--interval", self.interval, INTERVALS)
         check_choice("--centre", self.centre, CENTRES)
         check_level(self.level)
         check_at_least("--draws", self.draws, 100)
+
+    def settings(self) -> dict[str, Any]:
+        """`fall_back` is there only if it is used, so that a series from before it keeps its definition."""
+        return {name: value for name, value in asdict(self).items() if name != "fall_back" or value}
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,7 +106,7 @@ class Measurer:
         return BASE * float(np.dot(self.baseline.scheme.weights, [own.centre for own in self._base("item_bucket")]))
 
     def price(self, data: Dataset, jobs: int | None) -> Priced:
-        priced = price_known(self.baseline, data, jobs)
+        priced = price_known(self.baseline, data, jobs, self.scoring.fall_back)
         return replace(priced, data=priced.data.with_findings(*many_unseen(data, priced.data)))
 
     def _level(self, name: str, now: Sample, base: Sample | None) -> Level:

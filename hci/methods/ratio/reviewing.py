@@ -16,6 +16,7 @@ from hci.findings import Finding
 from hci.hashing import Hashes
 from hci.review.digesting import digest_of
 from hci.review.evidence import Evidence, Pull, evidence_of, item_keys
+from hci.review.sales import with_sales_checks
 from hci.series.index_series import IndexSeries
 
 MANY_UNSEEN = "many-unseen"
@@ -63,6 +64,16 @@ def baseline_digest(baseline: Baseline, centre: str) -> str:
 def _weights(baseline: Baseline, classes: NDArray[np.integer]) -> Floats:
     weights = np.array(baseline.scheme.weights)
     return (weights / np.maximum(np.bincount(classes, minlength=len(weights)), 1))[classes]
+
+
+def with_checks_on_sales(
+    series: IndexSeries, baseline: Baseline, data: Dataset, expected: Floats, classes: NDArray[np.integer]
+) -> IndexSeries:
+    """A frozen model's residuals hold each period's price level, which those checks do not expect."""
+    residuals = pd.Series(np.log(data.rows["price"].to_numpy() / expected))
+    residuals -= residuals.groupby([data.periods, classes]).transform("median")
+    weights = np.concatenate([_weights(baseline, classes[data.span(at)]) for at in range(len(data.labels))])
+    return with_sales_checks(series, data, residuals.to_numpy(), weights)
 
 
 def on_baseline(history: IndexSeries | None, baseline: str | None) -> IndexSeries | None:

@@ -1,6 +1,7 @@
 """What-if runs: change some items or their prices in the user's own snapshots, and score them again."""
 
 import os
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import timedelta
 from pathlib import Path
@@ -12,6 +13,7 @@ from numpy.typing import NDArray
 
 from hci.baseline.frozen import Baseline, load
 from hci.baseline.pricing import Priced, load_for, price_rows
+from hci.baseline.reach import fall_back_fields
 from hci.dataset.loading import Sources, find, options_for
 from hci.files.spelling import key
 from hci.findings import Finding, note, warning
@@ -39,6 +41,7 @@ def scenario(
     level: float = 0.95,
     draws: int = 1000,
     seed: int = 0,
+    fall_back: str | Sequence[str] = (),
     jobs: int | None = None,
     **reading: Any,
 ) -> IndexSeries:
@@ -48,7 +51,7 @@ def scenario(
     """
     options, frozen = options_for(sources, reading), load(baseline)
     plan = load_scenario(scenario, frozen)
-    measurer = Measurer(frozen, Scoring(interval, centre, by, level, draws, seed))
+    measurer = Measurer(frozen, Scoring(interval, centre, by, level, draws, seed, fall_back_fields(frozen, fall_back)))
     options, snapshots, findings = labelled(find(sources, options), options)
     plain: list[Measurement] = []
     changed: list[Measurement] = []

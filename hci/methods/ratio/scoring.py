@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +13,7 @@ import hci
 from hci.baseline.frozen import Baseline, load
 from hci.baseline.outliers import OUTLIER
 from hci.baseline.pricing import Priced, load_for
-from hci.dataset.dataset import Dataset
+from hci.baseline.reach import fall_back_fields
 from hci.dataset.loading import Sources, find, options_for, period_for
 from hci.dataset.options import ReadOptions
 from hci.dataset.reader import Given
@@ -25,7 +25,7 @@ from hci.methods.ratio.backfill import measure_all
 from hci.methods.ratio.carrying import sketch_covariance
 from hci.methods.ratio.checkpoints import Checkpoints
 from hci.methods.ratio.measuring import Measurement, Measurer, Scoring
-from hci.methods.ratio.reviewing import baseline_digest, on_baseline, period_digest, without_width
+from hci.methods.ratio.reviewing import baseline_digest, on_baseline, period_digest, with_checks_on_sales, without_width
 from hci.parallel import Progress, core_count
 from hci.review.engine import review, with_digests, with_undated
 from hci.series.index_series import COLUMNS, IndexSeries
@@ -42,6 +42,7 @@ def score(
     level: float = 0.95,
     draws: int = 1000,
     seed: int = 0,
+    fall_back: str | Sequence[str] = (),
     history: IndexSeries | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
@@ -53,6 +54,7 @@ def score(
 
     A file that cannot be scored has a row that says why, unless none can be. `history` is the series so far, which a
     thin class moves on from, and which the review compares with.
+    `fall_back` names the fields, or is "all", in which a level that the baseline never saw is priced from like items.
     Finished snapshots are kept in the folder `checkpoints` until all are done.
     The other keywords are those of `hci.read`.
     """
@@ -60,11 +62,13 @@ def score(
     core_count(jobs)
     if (period := period_for(sources, period)) and scheduler:
         raise InputError("--scheduler shares out whole files, and --period splits them. Leave one of the two out.")
-    measurer, found = Measurer(load(baseline), scoring), find(sources, options)
+    frozen = load(baseline)
+    scoring = replace(scoring, fall_back=fall_back_fields(frozen, fall_back))
+    measurer, found = Measurer(frozen, scoring), find(sources, options)
     report = progress or (lambda done, total: None)
     if period is None:
         options, snapshots, findings = labelled(found, options)
-        run = {"hci": hci.__version__, "baseline": measurer.baseline.id, **asdict(scoring), **options.settings()}
+        run = {"hci": hci.__version__, "baseline": measurer.baseline.id, **scoring.settings(), **options.settings()}
         # A side file may change under the same name.
         resumable = len(found) > 1 and not options.has_own_rates and options.premiums is None
         kept = Checkpoints(checkpoints if resumable else None, run)
@@ -72,9 +76,7 @@ def score(
         series = series_of(measurer, measurements, history).with_findings(*findings)
     else:
         data = load_for(measurer.baseline, found, options, measurer.fields_to_read, period)
-        measurements, data = _measure_periods(measurer, measurer.price(data, jobs), jobs, report)
-        series = with_undated(series_of(measurer, measurements, history), data)
-        series = replace(series, sources=data.sources(), findings=(*data.findings, *series.findings))
+        series = _score_periods(measurer, measurer.price(data, jobs), history, jobs, report)
     series = series.with_findings(*without_width(series, measurer.base_value))
     return replace(series, settings={**series.settings, "period": period, **options.settings()})
 
@@ -87,11 +89,11 @@ def labelled(
     return options, [(found[at], label_of(found[at].name, options)) for at in order], findings
 
 
-def _measure_periods(
-    measurer: Measurer, priced: Priced, jobs: int | None, progress: Progress
-) -> tuple[list[Measurement], Dataset]:
-    """A measurement for every period from the first to the last, and the data without their typing errors."""
-    data = priced.data.trimmed()
+def _score_periods(
+    measurer: Measurer, priced: Priced, history: IndexSeries | None, jobs: int | None, progress: Progress
+) -> IndexSeries:
+    """A row for every period from the first to the last."""
+    data, baseline = priced.data.trimmed(), measurer.baseline
     wild, measurements = np.zeros(len(data.rows), bool), []
     for position, label in enumerate(data.labels):
         measurement, own = Measurement(label), data.span(position)
@@ -102,9 +104,11 @@ def _measure_periods(
     sifted, centre = data.leave_out(wild, OUTLIER, "price"), measurer.scoring.centre
     for position, measurement in enumerate(measurements):
         own = data.span(position)
-        digest = period_digest(measurer.baseline, centre, priced.take(own), sifted, position, ~wild[own])
+        digest = period_digest(baseline, centre, priced.take(own), sifted, position, ~wild[own])
         measurements[position] = replace(measurement, digest=digest)
-    return measurements, sifted
+    series = with_undated(series_of(measurer, measurements, history), sifted)
+    series = replace(series, sources=sifted.sources(), findings=(*sifted.findings, *series.findings))
+    return with_checks_on_sales(series, baseline, sifted, priced.expected[~wild], priced.classes[~wild])
 
 
 def _measure_files(
@@ -150,7 +154,7 @@ def series_of(
         "score",
         scoring.level,
         groups=groups,
-        settings={"baseline": baseline.location, **asdict(scoring)},
+        settings={"baseline": baseline.location, **scoring.settings()},
         sources=tuple(measurement.source for measurement in measurements if measurement.source),
         baseline=baseline.summary(),
         tables=assembled.tables,

@@ -207,3 +207,13 @@ def test_dated_rows_split_by_period_equal_the_same_rows_as_files():
 def test_a_bad_option_is_named(options):
     with pytest.raises(hci.InputError, match=f"--{next(iter(options))}"):
         hci.score(baseline(), stones(), **options)
+
+
+def test_new_levels_can_fall_back_on_like_items_and_the_status_says_so():
+    rows = stones(1).astype({"shape": str})
+    rows.loc[rows.index[rows["shape"] == "Pear"][:200], "shape"] = "Kite"
+    plain, kept = (hci.score(baseline(), rows, interval="normal", fall_back=fields) for fields in ((), "shape"))
+    assert (first(plain)["n"], first(kept)["n"]) == (5800, 6000)
+    assert "priced from like items" in first(kept)["status"]
+    assert kept.settings["fall_back"] == ["shape"]
+    assert "fall_back" not in plain.settings
