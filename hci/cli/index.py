@@ -1,0 +1,87 @@
+"""`hci index`."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+from typer import Option
+
+import hci
+from hci.cli import terminal
+from hci.cli.delivery import WindowedDelivery, deliver
+from hci.cli.options import Files, Jobs, Level, PeriodName, Reading, with_groups
+from hci.cli.regression import Base, By
+
+
+@with_groups
+def index(
+    files: Files,
+    reading: Reading,
+    delivery: WindowedDelivery,
+    period: Annotated[
+        PeriodName | None,
+        Option(help="Split rows by date. Default: chosen from the data; a file of listings is a snapshot."),
+    ] = None,
+    window: Annotated[
+        int | None, Option(metavar="N", help="The periods that each model sees. Default: 5 to 13, by the data.")
+    ] = None,
+    first_window: Annotated[
+        int | None, Option(metavar="N", help="The periods that the first model sees, if fewer than --window.")
+    ] = None,
+    weights: Annotated[
+        Literal["equal", "value"] | None, Option(help="Count each price equally (the default), or by its item's value.")
+    ] = None,
+    model: Annotated[
+        Literal["boosting", "regression"] | None, Option(help="Boosting (the default), or the regression alone.")
+    ] = None,
+    centre: Annotated[
+        Literal["robust", "geometric"] | None,
+        Option(help="With boosting, bound the pull of a stray price (the default), or take the plain geometric mean."),
+    ] = None,
+    absorb: Annotated[
+        str | None, Option(metavar="FIELD", help="Compare prices within this category. Default: the market's main one.")
+    ] = None,
+    base: Base = None,
+    by: By = None,
+    level: Level = 0.95,
+    save_market: Annotated[
+        Path | None, Option(metavar="FILE", help="Save the drafted market, to check and edit.")
+    ] = None,
+    jobs: Jobs = None,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Share the windows among this Dask scheduler's workers.")
+    ] = None,
+) -> None:
+    """Index any file of sales by machine learning, without ever revising.
+
+    It drafts a market where none fits, and says what it assumed. With --publish, the published values and choices
+    stand, and only the new periods are fitted.
+    """
+    history = hci.Ledger().history(delivery.publish) if delivery.publish is not None else None
+    with terminal.progress_bar("Fitting windows") as progress:
+        series = hci.index(
+            files,
+            period=period,
+            window=window,
+            first_window=first_window,
+            splice=delivery.splice,
+            weights=weights,
+            model=model,
+            centre=centre,
+            absorb=absorb,
+            base=base,
+            by=by,
+            level=level,
+            history=history,
+            refit=delivery.force is not None,
+            save_market=save_market,
+            jobs=jobs,
+            scheduler=scheduler,
+            progress=progress,
+            **reading.keywords(),
+        )
+    deliver(series, delivery)
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(index)
