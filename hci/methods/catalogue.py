@@ -75,6 +75,21 @@ _LIST = [
         basis=None,
     ),
     Method(
+        "index",
+        "hci.methods.rolling.index",
+        "Rolling hedonic index",
+        """
+        In each window of recent periods, a model learns what each item is worth from its characteristics. The index is
+        the change in price that this model does not explain, so a period of finer items does not raise it. New kinds of
+        item count as soon as they have sold in two periods.
+
+        Each new period is joined to the values before it, which never change. The confidence interval includes the
+        error that these joins add up to. A change in quality that is not recorded shows as a change in price.
+        """,
+        carrier="hci.methods.rolling.carrying",
+        resumes=True,
+    ),
+    Method(
         "sets",
         "hci.methods.regression.sets",
         "Comparable-set index",
