@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
@@ -54,7 +54,8 @@ class Delivery:
         bool, Option("--strict", help="On a review that nobody has accepted, publish nothing and exit with 3.")
     ] = False
     accept: Annotated[
-        list[str] | None, Option(metavar="CODE[:PERIOD]", help="Accept this review, for --reason. Repeatable.")
+        list[str] | None,
+        Option(metavar="REVIEW", help="Accept CODE:PERIOD, a CODE or a PERIOD, for --reason. Repeatable."),
     ] = None
     reason: Annotated[str | None, Option(metavar="TEXT", help="Why the accepted values are right.")] = None
     person: Person = None
@@ -114,11 +115,14 @@ def present(series: "IndexSeries", delivery: Delivery) -> None:
 def deliver(series: "IndexSeries", delivery: Delivery) -> None:
     from hci.review.acceptance import ReviewNeeded, require_accepted
 
-    present(hci.diagnose(series) if delivery.diagnostics else series, delivery)
+    earlier = _accepted_earlier(series, delivery.publish)
+    present((hci.diagnose(series) if delivery.diagnostics else series).with_findings(*earlier), delivery)
     held = None
     try:
         if delivery.publish is not None:
-            series = series.with_findings(*_publish(series, delivery.publish, delivery))
+            accepted = _publish(series, delivery.publish, delivery)
+            terminal.tell([finding for finding in accepted if finding not in earlier])
+            series = series.with_findings(*accepted)
         elif delivery.strict:
             require_accepted(series.findings)
     except ReviewNeeded as error:
@@ -131,6 +135,13 @@ def deliver(series: "IndexSeries", delivery: Delivery) -> None:
     if held:
         terminal.say(f"Stopped by --strict. {held}")
         raise Exit(REVIEW_EXIT)
+
+
+def _accepted_earlier(series: "IndexSeries", name: str | None) -> "tuple[Finding, ...]":
+    if name is not None and any(finding.severity == "review" for finding in series.findings):
+        with suppress(InputError):  # the result is printed first, and publishing then names the ledger's fault
+            return hci.Ledger().accepted(name, series)
+    return ()
 
 
 def _publish(series: "IndexSeries", name: str, delivery: Delivery) -> "tuple[Finding, ...]":
@@ -150,7 +161,6 @@ def _publish(series: "IndexSeries", name: str, delivery: Delivery) -> "tuple[Fin
     )
     terminal.say(receipt.summary)
     terminal.remark(receipt.notes, receipt.warnings)
-    terminal.tell(receipt.accepted)
     return receipt.accepted
 
 

@@ -44,7 +44,9 @@ def show(
 
 def accept(
     name: Name,
-    review: Annotated[str, Argument(metavar="CODE[:PERIOD]", help="The review, as `hci series show` names it.")],
+    review: Annotated[
+        str, Argument(metavar="REVIEW", help="CODE:PERIOD as `hci series show` gives it, a CODE or a PERIOD.")
+    ],
     reason: Annotated[str, Option(metavar="TEXT", help="Why the value is right. The report shows it.")],
     person: Person = None,
 ) -> None:

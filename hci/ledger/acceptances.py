@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from hci.errors import InputError
 from hci.findings import Finding
-from hci.review.acceptance import DATA, acceptance_of, name_of, reviews, still_open
+from hci.review.acceptance import DATA, acceptance_of, is_named, name_of, reviews, still_open
 from hci.review.digest import Digest
 from hci.review.engine import DIGESTS
 from hci.series.index_series import IndexSeries
@@ -70,17 +70,17 @@ def record(
     person: str | None,
     recorded: str,
 ) -> list[Finding]:
-    """Accept the reviews that `reasons` names, by CODE or CODE:PERIOD. Returns every acceptance of these findings."""
+    """Accept the reviews that `reasons` names. Returns every acceptance of these findings."""
     for wanted, reason in reasons.items():
         if not reason.strip():
             raise InputError(f'Accepting {wanted} needs a reason, such as --reason "the supplier confirmed them".')
-        if not any(wanted in (f.code, name_of(f)) for f in reviews(findings)):
+        if not any(is_named(f, wanted) for f in reviews(findings)):
             known = ", ".join(list(dict.fromkeys(map(name_of, reviews(findings))))[-10:]) or "none"
             raise InputError(
                 f"Nothing was recorded: there is no review '{wanted}' to accept. The reviews are: {known}."
             )
         for f in still_open([*findings, *standing(database, name, findings)]):
-            if wanted in (f.code, name_of(f)):
+            if is_named(f, wanted):
                 plain = json.dumps(replace(f, rows={}).to_dict(), default=lambda figure: figure.tolist())
                 row = [name, recorded, f.code, f.group or "", f.period, plain, person or _login(), reason.strip()]
                 database.execute("INSERT INTO acceptances VALUES (NULL, ?, NULL, ?, ?, ?, ?, ?, ?, ?)", row)

@@ -17,6 +17,7 @@ from hci.ledger.file import private_copy, transaction
 from hci.ledger.reading import published_series
 from hci.ledger.receipt import Receipt
 from hci.ledger.revisions import RULES
+from hci.review.acceptance import is_named
 from hci.series.index_series import WHOLE, IndexSeries
 from hci.series.splicing import SPLICES
 from hci.series.timeline import in_order
@@ -51,7 +52,8 @@ class Ledger:
         It takes the place of the rule, which would put spliced values back on the fit's scale.
 
         `strict` raises `ReviewNeeded`, and records nothing, if the series has a review that nobody has accepted.
-        `accept` gives the reason for accepting each review, by "CODE" or "CODE:PERIOD". `person` defaults to the login.
+        `accept` gives the reason for accepting reviews, each named as "CODE:PERIOD", "CODE" or "PERIOD".
+        `person` defaults to the login name.
         """
         check_choice("--revise", revise, RULES)
         if splice is not None:
@@ -72,13 +74,16 @@ class Ledger:
             return publishing.publish(database, name, series, policy)
 
     def accept(self, name: str, review: str, reason: str, *, person: str | None = None) -> tuple[Finding, ...]:
-        """Accept a review of values that are already published, by "CODE" or "CODE:PERIOD". Returns the acceptances."""
+        """Accept reviews of published values, named as for `publish`. Returns their acceptances."""
         with transaction(self.path, writing=self.path.exists()) as database:
-            findings = published_series(self._entries(database, name)).findings
-            accepted = acceptances.record(
-                database, name, findings, {review: reason}, person, publishing.moment(database)
-            )
-        return tuple(f for f in accepted if review in (f.figures["code"], f"{f.figures['code']}:{f.period}"))
+            findings, moment = published_series(self._entries(database, name)).findings, publishing.moment(database)
+            acceptances.record(database, name, findings, {review: reason}, person, moment)
+            return tuple(acceptances.standing(database, name, [f for f in findings if is_named(f, review)]))
+
+    def accepted(self, name: str, series: IndexSeries) -> tuple[Finding, ...]:
+        """The acceptances under `name` that would hold for the reviews of this series."""
+        with transaction(self.path) as database:
+            return tuple(acceptances.standing(database, name, acceptances.stamped(series).findings))
 
     def link(
         self, name: str, new: str | IndexSeries, *, at: str | None = None, reason: str = "", correlation: float = 0.0

@@ -30,6 +30,11 @@ def name_of(finding: Finding) -> str:
     return finding.code if finding.period is None else f"{finding.code}:{finding.period}"
 
 
+def is_named(review: Finding, wanted: str) -> bool:
+    """By CODE:PERIOD, or along with the others of its code or of its period."""
+    return wanted in (name_of(review), review.code, review.period)
+
+
 def acceptance_of(review: Finding, person: str, reason: str, recorded: str) -> Finding:
     """The finding that stands beside an accepted review. The review itself stays in the status."""
     about = " ".join(filter(None, [review.group, review.period]))
@@ -56,6 +61,6 @@ def require_accepted(findings: Sequence[Finding]) -> None:
         more = f" and {len(names) - 5:,} earlier" if len(names) > 5 else ""
         raise ReviewNeeded(
             f"Nothing was published, because nobody has accepted {', '.join(names[-5:])}{more}. Correct the data, or "
-            f'if the value is right, publish with --accept {names[-1]} --reason "WHY".',
+            f'if the value is right, publish with --accept {waiting[-1].period or names[-1]} --reason "WHY".',
             waiting,
         )

@@ -39,10 +39,11 @@ def test_strict_publishes_nothing_until_a_person_accepts(command, cli):
     assert command("--strict").code == 3
     stopped = command("--strict", "--publish", "homes")
     assert (stopped.code, "homes" in hci.Ledger()) == (3, False)
-    assert "--accept odd:2021" in stopped.err
+    assert "--accept 2021" in stopped.err
     accepting = ("--accept", "odd:2021", "--reason", "The deeds agree.", "--person", "the analyst")
     assert command("--strict", "--publish", "homes", *accepting).code == 0
-    assert command("--strict", "--publish", "homes").code == 0
+    again = command("--strict", "--publish", "homes")
+    assert (again.frame()["status"].iloc[-1], "REVIEW" in again.err) == ("review: odd prices; accepted", False)
     assert command("--strict", "--publish", "other").code == 3
     shown = cli("series", "show", "homes")
     assert "review: odd prices; accepted" in shown.out
@@ -84,7 +85,7 @@ def test_a_published_review_can_be_accepted_later_and_the_past_stays_as_it_was(c
     ledger = hci.Ledger()
     assert "Open reviews: 1" in ledger.publish("homes", doubted()).summary
     before = ledger.log("homes")["recorded"].iloc[-1]
-    assert cli("series", "accept", "homes", "odd", "--reason", "Checked.").code == 0
+    assert cli("series", "accept", "homes", "2021", "--reason", "Checked.").code == 0
     assert ledger.read("homes").rows["status"].iloc[-1] == "review: odd prices; accepted"
     assert ledger.read("homes", as_of=before).rows["status"].iloc[-1] == "review: odd prices"
     assert not ledger.publish("homes", doubted(), strict=True).reviews

@@ -31,7 +31,7 @@ def sub_indices(
     """A regression of its own for each value of `by`. `estimate` takes the positions of the group's rows."""
     if by is None:
         return None
-    members = pd.Series(np.arange(len(data.rows))).groupby(_groups(data, by), observed=True)
+    members = pd.Series(np.arange(len(data.rows))).groupby(groups_by(data, by), observed=True)
     if members.ngroups > MAX_GROUPS:
         raise InputError(
             f"--by {by} gives {members.ngroups:,} groups, and the limit is {MAX_GROUPS:,}. Narrow the data first."
@@ -67,7 +67,7 @@ def sub_indices(
     return groups
 
 
-def _groups(data: Dataset, by: str) -> pd.Categorical:
+def groups_by(data: Dataset, by: str) -> pd.Categorical:
     classes = data.market.classes
     if by == "class" and by not in data.market.fields:
         if classes.field is None:
