@@ -11,6 +11,8 @@ from hci.review.digest import Digest
 from hci.review.items import chances
 
 LEFT_OUT, EMPTY_CELLS, ROW_COUNT, PRICE_RANGE = "left-out", "empty-cells", "row-count", "price-range"
+NOT_RESOLD, ALONE_IN_SET = "with no price of the same id in another period", "with no other price in their set"
+"""These follow from a method and not from the file: the latest period's new items cannot have a pair yet."""
 _MORE_LEFT_OUT, _MORE_VALUE_LEFT_OUT, _MORE_EMPTY = 0.05, 0.15, 0.25
 _MORE_SALES_LEFT_OUT = 0.15
 _COUNT_FACTOR = 1.75
@@ -27,7 +29,7 @@ def left_out(case: Case) -> Iterator[Finding]:
     if not past:
         return
     rises, size = {}, typical(own.read for own in past)[0]
-    for reason in now.left_out.keys() - {UNSOLD}:
+    for reason in now.left_out.keys() - {UNSOLD, NOT_RESOLD, ALONE_IN_SET}:
         share = now.left_out[reason] / now.read
         usual, wander = typical(own.left_out.get(reason, 0) / own.read for own in past)
         if share - usual > SURE * max(share_error(share, now.read, usual, size), wander):
