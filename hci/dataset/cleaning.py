@@ -1,7 +1,6 @@
 """From a sheet's cells to the market's fields, with a reason for every row that does not make it."""
 
 import re
-import shlex
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
@@ -14,10 +13,11 @@ import pandas as pd
 
 from hci.dataset.cell_errors import error_faults
 from hci.dataset.fields import Fault, FieldReader, Mask, Read
+from hci.dataset.found_columns import FoundColumns
 from hci.dataset.options import ReadOptions
 from hci.dataset.stated_currency import stated_currency
-from hci.errors import InputError, did_you_mean
-from hci.files.cells import Column, Sheet
+from hci.errors import InputError
+from hci.files.cells import Sheet
 from hci.files.dates import parse_dates
 from hci.files.numbers import Numbers, read_numbers
 from hci.files.spelling import is_empty
@@ -26,9 +26,7 @@ from hci.markets import matching
 from hci.markets.eligibility import ineligible, marked_rows
 from hci.markets.levels import Vocabulary
 from hci.markets.market import Market
-from hci.markets.parts import gathered
 from hci.markets.repeats import shared, without_repeats
-from hci.markets.strange_headers import StrangeHeaders
 from hci.markets.table import UNSOLD, CleanTable, better_market, rejections
 from hci.markets.trade.list_checks import AT_LIST, checked_against_list
 from hci.markets.trade.measurements import settled_by_measurements
@@ -42,7 +40,6 @@ _NO_SALE = re.compile(
     re.IGNORECASE,
 )
 _LARGEST_PRICE = 1e15
-_FEW_CANDIDATES = 3
 
 
 @dataclass(frozen=True)
@@ -63,33 +60,17 @@ class Cleaning:
 
     def __init__(self, sheet: Sheet, market: Market, options: ReadOptions, demands: Demands) -> None:
         self.sheet, self.market, self.options, self.demands = sheet, market, options, demands
-        usual = {name: header for name, header in demands.headers.items() if matching.find(sheet.headers, [header])}
-        self.chosen = matching.chosen_columns(sheet.name, sheet.headers, market, {**usual, **options.columns})
-        self.needed = {
-            *demands.fields,
-            *filter(market.requires, market.fields),
-            *(["date"] if any(options.window()) else []),
-        }
-        wanted = matching.find(
-            sheet.headers, matching.all_spellings(market, set(options.without) - {"price"}), loosely=True
-        )
-        strange = StrangeHeaders(sheet.name, sheet.headers, market, self.chosen, self.needed, options.without)
-        self.cells = sheet.load(sorted({*wanted, *self.chosen.values(), *strange.worth_loading()}))
-        if not len(self.cells.lines):
-            raise InputError(f"{sheet.name}: has headers but no rows of data below them. Export it again.")
-        self.headers, respelt = strange.respelt(self.cells.columns)
-        """The sheet's own, but in the market's spelling where the cells showed what a strange one means."""
-        self.spare_numbers = partial(strange.numeric, self.cells.columns)
-        self.columns: dict[str, Column] = {}
+        self.found = FoundColumns(sheet, market, options, demands.fields, demands.headers, priced=demands.priced)
+        self.cells = self.found.cells
         self.values: dict[str, Any] = {}
         self.faults: list[Fault] = []
-        self.problems: list[str] = []
-        self.findings = [*sheet.findings, *respelt]
+        self.problems = list(self.found.problems)
+        self.findings = [*sheet.findings, *self.found.findings]
         self._numbers: dict[tuple, Numbers] = {}
 
     def table(self) -> CleanTable:
         sha256 = ahead(self.sheet.sha256)
-        positions = self._match_columns()
+        positions = dict(self.found.positions)
         shared_ids = None
         for name, position in positions.items():
             with self._gathering_problems():
@@ -100,7 +81,7 @@ class Cleaning:
             if name == "id" and self.market.rows == "listings" and self.demands.priced:
                 shared_ids = ahead(partial(shared, self.values["id"]))
         units = self.values.get(self.market.unit or "")
-        price_columns = PriceColumns(self.sheet.name, self.headers, self.cells, self.market, self.numbers, units)
+        price_columns = PriceColumns(self.sheet.name, self.found.headers, self.cells, self.market, self.numbers, units)
         prices = discounts = None
         if self.demands.priced:
             with self._gathering_problems():
@@ -152,38 +133,6 @@ class Cleaning:
         except InputError as error:
             self.problems.append(str(error))
 
-    def _where(self, position: int) -> str:
-        return f"{self.sheet.name}, column '{self.sheet.headers[position]}'"
-
-    def _match_columns(self) -> dict[str, int]:
-        ignored = {"price", *self.options.without}
-        # A retailer's `date` is the day of delivery, so listings are dated by a column only on request.
-        if (
-            "date" not in self.needed
-            and (self.market.rows == "listings" or not (self.demands.priced or self.market.ages))
-            and "date" not in self.chosen
-        ):
-            ignored.add("date")
-        fields = [name for name in self.market.names if name not in ignored]
-        parts = [name for name in fields if name in self.market.fields and self.market.fields[name].patterns]
-        whole = [name for name in fields if name not in parts]
-        found = matching.match_fields(
-            self.sheet.name, self.headers, self.cells.columns, self.market, whole, self.chosen
-        )
-        positions = found.positions if self.demands.priced else found.positions | found.empty
-        self.columns = {name: self.cells.columns[position] for name, position in positions.items()}
-        for name in parts:
-            vocabulary = Vocabulary(self.market.fields[name], self.options.meanings(name))
-            if part := gathered(name, vocabulary, self.headers, self.cells.columns, self.chosen.get(name)):
-                positions[name], self.columns[name] = part
-        self.problems += found.problems
-        self.problems += [
-            self._missing(name, found.empty.get(name))
-            for name in self.market.names
-            if name in self.needed - {*positions, "price"}
-        ]
-        return positions
-
     def _date_range(self, kept: Mask) -> tuple[date, date] | None:
         """Of listings too, whose dates are otherwise unread, unless the file's name dates them."""
         days = self.values.get("date")
@@ -195,37 +144,16 @@ class Cleaning:
             return None
         return days.min().astype("datetime64[D]").item(), days.max().astype("datetime64[D]").item()
 
-    def _missing(self, name: str, empty: int | None) -> str:
-        if name in self.options.without:
-            return f"{self.sheet.name}: {name} is needed here, so it cannot be among --without."
-        if empty is not None:
-            return (
-                f"{self._where(empty)}: is empty, and {name} is needed. "
-                f"Fill it, or name another with --column {name}=HEADER."
-            )
-        if name == "price" and 0 < len(spare := self.spare_numbers()) <= _FEW_CANDIDATES:
-            unit = self.market.unit
-            return (
-                f"{self.sheet.name}: has no price column that hci knows. Is it {' or '.join(map(repr, spare))}? "
-                f"Name it with --column price=HEADER, as in --column {shlex.quote(f'price={spare[0]}')}"
-            ) + (f", and pass --price-is per-unit if it is per {unit}." if unit else ".")
-        headers = [header[:40] for header in self.sheet.headers if header]
-        hint = (
-            did_you_mean(name, headers)
-            or f" Its headers are: {', '.join(headers[:25])}{', ...' * (len(headers) > 25)}."
-        )
-        return f"{self.sheet.name}: has no {name} column. Add one, or name it with --column {name}=HEADER.{hint}"
-
     def numbers(self, position: int, *suffixes: str) -> Numbers:
         if (position, *suffixes) not in self._numbers:
-            column, where = self.cells.columns[position], self._where(position)
+            column, where = self.cells.columns[position], self.found.where(position)
             self._numbers[position, *suffixes] = read_numbers(
                 column, where, stated=self.options.decimal, likely=self.sheet.decimal, suffixes=suffixes
             )
         return self._numbers[position, *suffixes]
 
     def _read_field(self, name: str, position: int) -> Read:
-        column, where, options = self.columns[name], self._where(position), self.options
+        column, where, options = self.found.columns[name], self.found.where(position), self.options
         if name in self.market.fields and self.market.fields[name].ambiguous:
             vocabulary = Vocabulary(self.market.fields[name], options.meanings(name))
             means, seen = settled_by_measurements(name, column, vocabulary, self.sheet, self.values.get("carat"), where)
@@ -234,20 +162,22 @@ class Cleaning:
         reader = FieldReader(name, column, where, self.market, options)
         suffixes = self.market.fields[name].suffixes if name in self.market.fields else []
         return reader.read(
-            lambda: self.numbers(position, *suffixes).values, needed=name in self.needed, whole_feed=self.demands.priced
+            lambda: self.numbers(position, *suffixes).values,
+            needed=name in self.found.needed,
+            whole_feed=self.demands.priced,
         )
 
     def _read_prices(self, columns: PriceColumns) -> Prices:
-        prices = read_prices(columns, self.chosen.get("price"), self.options.price_is, self.demands.price_is)
+        prices = read_prices(columns, self.found.chosen.get("price"), self.options.price_is, self.demands.price_is)
         if prices is None:
             empty = matching.find(self.sheet.headers, matching.spellings(self.market, "price"))
-            raise InputError(self._missing("price", empty[0] if empty else None))
+            raise InputError(self.found.missing("price", empty[0] if empty else None))
         self.values["price"] = prices.total
         self.findings += prices.findings
         return prices
 
     def _ineligible(self, discounts: np.ndarray | None) -> list[Fault]:
-        marks = list(marked_rows(self.market, self.headers, self.cells.columns, self.columns, discounts))
+        marks = list(marked_rows(self.market, self.found.headers, self.cells.columns, self.found.columns, discounts))
         faults, seen = ineligible(self.market, self.sheet, marks, discounts, whole_feed=self.demands.priced)
         self.findings += seen
         return faults
