@@ -120,3 +120,14 @@ def test_a_bad_extension_is_explained(text, message):
     Path("m.toml").write_text(text)
     with pytest.raises(hci.InputError, match=f"m.toml.*{message}"):
         hci.load_market("m.toml")
+
+
+def test_a_few_pink_stones_are_never_valued_as_yellow_ones():
+    random = np.random.default_rng(0)
+    colours = ["Fancy Pink"] * 4 + ["Fancy Yellow"] * 146
+    stones = pd.DataFrame({"Carat": random.uniform(1, 1.9, 150), "Color": colours})
+    truth = 5000 * stones["Carat"] ** 1.5 * np.where(stones["Color"] == "Fancy Pink", 12, 1)
+    frozen = hci.train(stones.assign(Price=truth * random.lognormal(0, 0.05, 150)), market="fancy", jobs=1)
+    ratios = hci.value(frozen, stones)["value"].to_numpy(float) / truth
+    assert ratios[4:].between(0.8, 1.25).all()
+    assert ratios[:4].dropna().between(0.5, 2).all()
