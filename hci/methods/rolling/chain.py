@@ -10,9 +10,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hci.hashing import Hashes
+from hci.hashing import Hashes, hash_text
 from hci.methods.regression.effects import Effects
 from hci.methods.regression.least_squares import Codes, Fit, Floats
+from hci.review.evidence import mixed
 from hci.series.splicing import meeting_weights
 
 BUCKETS = 512
@@ -71,6 +72,7 @@ def window_of(fit: Fit, labels: Sequence[str], periods: Codes, items: Hashes, do
     # A few prices say little of their own noise, and one that is fitted exactly says nothing. They get the window's.
     usual = np.sqrt(np.mean(noise[compared] ** 2))
     unseen = compared & ((support[periods] < _FEW) | (np.abs(fit.residuals) < _EXACT))
+    items = np.where(unseen, mixed(items, hash_text(list(labels))[periods]), items)
     noise = np.where(unseen, np.where(items >> np.uint64(63), usual, -usual), noise)
     buckets = (items % np.uint64(BUCKETS - 1)).astype(np.int32)
     totals = design.cluster_totals(fit.weights * noise, buckets)

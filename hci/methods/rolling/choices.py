@@ -1,4 +1,4 @@
-"""What `hci index` chooses from the data: the period, the window, and the category to absorb.
+"""What `hci index` chooses from the data: the period, the windows, and the category to absorb.
 
 Only the period needs the whole file. The others rest on the first window, so later sales cannot change them.
 """
@@ -11,12 +11,14 @@ from hci.dataset.dataset import Codes, Dataset
 from hci.dataset.explained import share_explained
 from hci.findings import Finding, note
 from hci.methods.rolling.sample import Sample
+from hci.methods.rolling.window import growing_windows
 
 SHORTEST, LONGEST = 5, 13
 ROWS_IN_WINDOW = 10_000
 _ROWS_IN_PERIOD = 100
 _FEWEST_PERIODS = 3
 _GIVES_DATE_AWAY = 0.9
+_MATTERS, _BEYOND_NOISE, _LINKS = 0.01, 5, 30
 
 
 def choose_period(dates: pd.Series) -> tuple[str, Finding]:
@@ -69,6 +71,23 @@ def choose_absorbed(sample: Sample) -> str | None:
         linking = pd.Series(times).groupby(groups).transform("nunique") > 1
         if linking.mean() >= 0.8 and share_explained(times, matrix, groups) < _GIVES_DATE_AWAY:
             return field
+    return None
+
+
+def disagreement(sample: Sample, absorb: str | None) -> Finding | None:
+    """Whether the first window's later periods distort its earlier ones, as when only new models fall."""
+    *shorter, whole = growing_windows(sample, absorb)
+    for part in shorter:
+        pair = [len(part.periods) - 2, len(part.periods) - 1]
+        gap = float(np.diff(whole.logs[pair] - part.logs[pair])[0])
+        error = np.linalg.norm(np.diff(whole.sketches[pair] - part.sketches[pair], axis=0))
+        linked = np.ptp(part.links[pair]) == 0 and part.support[pair].min() >= _LINKS
+        if linked and abs(gap) > max(_MATTERS, _BEYOND_NOISE * error):
+            seen = (
+                f"The windows start with 2 periods and grow, because parts of the market move apart: in one long first "
+                f"window, later periods would alter the change into {part.periods[-1]} by {gap:.1%}."
+            )
+            return note("chose-first-window", seen, "Change it with --first-window.", figures={"gap": gap})
     return None
 
 

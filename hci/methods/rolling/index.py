@@ -9,11 +9,11 @@ import pandas as pd
 from hci.dataset.dataset import Dataset
 from hci.dataset.loading import Sources
 from hci.errors import InputError, check_choice
-from hci.findings import note
+from hci.findings import Finding, note
 from hci.methods.regression.results import check_shared
-from hci.methods.regression.sub_indices import _groups as groups_by
+from hci.methods.regression.sub_indices import groups_by
 from hci.methods.rolling import carrying, remarks, resuming
-from hci.methods.rolling.choices import choose_absorbed, filled_periods
+from hci.methods.rolling.choices import choose_absorbed, disagreement, filled_periods
 from hci.methods.rolling.fitting import fit_windows, tables_of
 from hci.methods.rolling.preparing import Prepared, check_unused, is_read, prepare, save_draft
 from hci.methods.rolling.reviewing import with_evidence
@@ -60,7 +60,8 @@ def index(
 
     period: splits rows by their date. By default it is chosen from the data, and each file of listings is a snapshot.
     window: how many periods with prices each model sees. By default 5 to 13, and more where prices are few.
-    first_window: how many the first model sees, if fewer. It is set for a series that began with too few periods.
+    first_window: how many the first model sees, if fewer. By default it is fewer where the file is
+        shorter, or where parts of the market move apart within the first window.
     splice: where each new window meets the series: at all shared periods ("mean", the default), the last or the first.
     weights: each price counts equally (the default), or by the model's "value" of its item.
     model: "boosting" (the default), or the "regression" alone.
@@ -90,13 +91,13 @@ def index(
     data, findings, history = prepared.data, [*prepared.findings], None if refit else history
     if save_market is not None:
         findings.append(save_draft(prepared.draft, save_market))
-    chosen = _settled(chosen, prepared, history)
+    chosen = _settled(chosen, prepared, history, findings)
 
     own = Model(
         chosen["absorb"], chosen["weights"] == "value", chosen["model"] == "boosting", chosen["centre"] == "robust"
     )
     parts = None if by is None else groups_by(data, by)
-    spans = resuming.lacking(data, prepared.window, prepared.first_window, by, history)
+    spans = resuming.lacking(data, chosen["window"], chosen["first_window"] or chosen["window"], by, history)
     fits = fit_windows(data, own, spans, parts, jobs, scheduler, progress or (lambda done, total: None))
     tables = tables_of(data, fits, parts, chosen["splice"], history)
     if history is None:
@@ -131,8 +132,10 @@ def _check(chosen: Mapping[str, Any], level: float, jobs: int | None) -> None:
             raise InputError(f"--{name.replace('_', '-')} is a whole number of periods, 2 or more, not {chosen[name]}.")
 
 
-def _settled(chosen: Mapping[str, Any], prepared: Prepared, history: IndexSeries | None) -> dict[str, Any]:
-    """The settings with all that the data decide, but for the default base, which needs the fit."""
+def _settled(
+    chosen: Mapping[str, Any], prepared: Prepared, history: IndexSeries | None, findings: list[Finding]
+) -> dict[str, Any]:
+    """The settings with all that the data decide, but for the default base. The reasons are added to `findings`."""
     data, first, absorb, base = prepared.data, prepared.first_window, chosen["absorb"], chosen["base"]
     if absorb is not None:
         if absorb not in data.rows:
@@ -141,7 +144,11 @@ def _settled(chosen: Mapping[str, Any], prepared: Prepared, history: IndexSeries
             raise InputError(f'--absorb takes a characteristic of kind = "category", and {absorb} is not one.')
     if history is None:
         data.require_periods()
-        absorb = absorb or choose_absorbed(sample_of(data, filled_periods(data)[:first]))
+        opening = sample_of(data, filled_periods(data)[:first])
+        absorb = absorb or choose_absorbed(opening)
+        if chosen["first_window"] is None and len(opening.labels) > 2 and (why := disagreement(opening, absorb)):
+            first = 2
+            findings.append(why)
         base = None if base is None else data.labels[data.position(base)]
     else:
         resuming.check_same_prices(data, history)

@@ -35,7 +35,6 @@ def with_evidence(series: IndexSeries, data: Dataset, model: Model, fits: Sequen
 
 def _of_window(data: Dataset, model: Model, fit: Fitted) -> Iterator[Finding]:
     own, absorbed = data.take(np.sort(fit.positions)), [field for field in fit.fields if field == model.absorb]
-    if absorbed:
-        yield from (finding for finding in link_findings(own, absorbed) if finding.period in fit.added)
     controls = [field for field in fit.fields if field in data.market.features and field not in absorbed]
+    yield from (finding for finding in link_findings(own, absorbed or controls) if finding.period in fit.added)
     yield from absorbed_trend(own, controls, joint_levels(own.rows, absorbed) if absorbed else None, fit.added)

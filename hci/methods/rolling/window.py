@@ -9,6 +9,7 @@ from scipy import sparse
 
 from hci.baseline.outliers import robust_spread
 from hci.design import indicators
+from hci.methods.regression.absorbing import joint_levels
 from hci.methods.regression.characteristics import all_terms
 from hci.methods.regression.identification import by_rank
 from hci.methods.regression.least_squares import Codes, Fit, Floats, least_squares
@@ -51,10 +52,7 @@ class Fitted:
 def fit_window(model: Model, sample: Sample, added: list[str], parts: Codes | None = None) -> Fitted:
     """`parts` gives each row's sub-index, or -1."""
     logs, periods, count = np.log(sample.prices), sample.periods, len(sample.labels)
-    groups = np.zeros(len(logs), np.int32)
-    if model.absorb in sample.rows:
-        groups = pd.factorize(sample.rows[model.absorb], use_na_sentinel=False)[0]
-    controls = _controls(sample, [field for field in sample.features if field != model.absorb])
+    groups, controls = _design(sample, model.absorb)
     plain = fit = _regression(logs, periods, count, controls, groups)
     quality = logs - plain.residuals - plain.coefficients[periods]
     quality -= quality.mean()
@@ -88,13 +86,26 @@ def fit_window(model: Model, sample: Sample, added: list[str], parts: Codes | No
     )
 
 
-def _controls(sample: Sample, fields: list[str]) -> list[sparse.csr_array]:
-    """A very wide category keeps its commonest levels, and the others count as one."""
+def growing_windows(sample: Sample, absorb: str | None) -> list[Window]:
+    """The regression's effects in the first two periods, the first three, and so on, with the same controls."""
+    logs, count, (groups, controls) = np.log(sample.prices), len(sample.labels), _design(sample, absorb)
+    adjusted, windows = logs - _controlled(_regression(logs, sample.periods, count, controls, groups), count), []
+    for size in range(2, count + 1):
+        periods = sample.periods[own := sample.periods < size]
+        fit = _regression(adjusted[own], periods, size, [], pd.factorize(groups[own])[0])
+        windows.append(window_of(fit, sample.labels[:size], periods, sample.items[own]))
+    return windows
+
+
+def _design(sample: Sample, absorb: str | None) -> tuple[Codes, list[sparse.csr_array]]:
+    """The absorbed groups and the controls. A very wide control keeps its commonest levels, and joins the others."""
+    fields = [field for field in sample.features if field != absorb]
     rows = sample.rows[fields].copy()
     for field in fields:
         if sample.market.fields[field].kind == "category" and len(rows[field].cat.categories) > _MOST_LEVELS:
             rows[field] = _commonest(rows[field])
-    return [terms.columns for terms in all_terms(sample.market, fields, rows)]
+    groups = joint_levels(sample.rows, [field for field in sample.features if field == absorb])
+    return groups, [terms.columns for terms in all_terms(sample.market, fields, rows)]
 
 
 def _commonest(column: pd.Series) -> pd.Series:
