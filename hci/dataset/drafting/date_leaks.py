@@ -77,6 +77,10 @@ def leave_out_together(proposal: Proposal) -> None:
                 break
         else:
             earlier.append(own)
+    if age := proposal.age:  # over a short time, the rounding of a year hides that such a pair gives the date
+        for own in earlier:
+            if share_explained(own.values, years - age.values) > 0.99:
+                own.leave_out(f"It repeats the age that follows from '{age.header}'.")
 
 
 def leave_out_with_a_category(proposal: Proposal) -> None:

@@ -96,3 +96,9 @@ def test_models_that_follow_one_another_are_not_taken_for_the_date():
     launch = ((years(frame) - 2020) * 6 + np.random.default_rng(0).uniform(0, 4, len(frame))).astype(int)
     frame = frame.assign(edition=[f"Mark {chr(65 + n)}" for n in launch], price=frame["price"] * 1.05**launch)
     assert index(frame) == pytest.approx(TRUTH, rel=0.02)
+
+
+def test_a_second_measure_of_age_is_seen_in_a_few_months_of_sales():
+    frame = flats(streets_matter=True)
+    frame["lease"] = 99 - years(frame) + frame["built"] + np.random.default_rng(0).random(len(frame))
+    assert "lease" not in features(frame, until="2020-06")
