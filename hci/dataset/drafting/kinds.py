@@ -68,6 +68,7 @@ def _placeholders(own: Candidate) -> list[str]:
 def as_text(own: Candidate) -> None:
     has_words = np.mean([" " in cell or not cell.isascii() for cell in own.column.sample]) > 0.3
     own.field = {"kind": "text", "words": True} if has_words else {"kind": "text"}
+    own.remark = None
 
 
 def _as_number(own: Candidate, values: np.ndarray, proposal: Proposal) -> None:
@@ -145,7 +146,6 @@ def find_codes(proposal: Proposal) -> None:
         own.field = {"kind": "category"}
         if own.levels > _FEW_LEVELS and own.share_alone > 0.5:
             as_text(own)
-            own.remark = None
 
 
 def _is_rough(own: Candidate, proposal: Proposal) -> bool:

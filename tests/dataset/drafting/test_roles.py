@@ -88,6 +88,11 @@ def test_a_code_whose_rows_differ_is_no_id_and_one_whose_rows_agree_is(header):
     assert draft(frame.assign(plate=[f"P{n}" for n in item])).market.id == ["plate"]
 
 
+def test_a_column_headed_id_that_follows_no_item_gets_a_warning():
+    frame = sales().assign(id=np.random.default_rng(0).integers(500, size=900))
+    assert [f.code for f in draft(frame).findings if f.severity == "warning"] == ["draft-false-id"]
+
+
 def test_a_makers_reference_is_a_category_and_no_id():
     frame = sales().drop(columns="size")
     frame["reference"] = frame["model"].str[0] + (np.arange(900) % 60 + 1000).astype(str)
