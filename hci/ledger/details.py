@@ -30,14 +30,14 @@ def store(
             # A recorded period is covered even with no rows: a corrected file may have lost its outliers.
             table = table.astype({"period": "str"})
             covered = sorted({*recorded, *(set(table["period"].dropna()) - held[name])})
-            table = table[table["period"].isin(covered)]
+            table = table[table["period"].isin(covered) | table["period"].isna()]
         database.execute(
             "INSERT INTO details VALUES (NULL, ?, ?, ?, ?)", [publication, name, json.dumps(covered), _encode(table)]
         )
 
 
 def load(database: sqlite3.Connection, publications: Collection[int]) -> dict[str, pd.DataFrame]:
-    """The tables of these publications. For each period, and for a table with no periods, the latest one stands."""
+    """The tables of these publications. For each period, and for the rows that have none, the latest one stands."""
     parts: dict[str, list[pa.Table]] = defaultdict(list)
     taken: dict[str, set[str]] = defaultdict(set)
     for name, periods, content in database.execute(
@@ -49,6 +49,8 @@ def load(database: sqlite3.Connection, publications: Collection[int]) -> dict[st
         if covered is None and name in parts:
             continue
         table = pa.ipc.open_stream(content).read_all()
+        if name in parts and "period" in table.column_names:
+            table = table.filter(pc.field("period").is_valid())
         if superseded := taken[name].intersection(covered or ()):
             table = table.filter(~pc.field("period").isin(list(superseded)))
         taken[name].update(covered or ())
@@ -76,6 +78,7 @@ def _joined(parts: list[pa.Table]) -> pd.DataFrame:
     else:
         table = pd.concat([part.to_pandas() for part in filled], ignore_index=True)
     if "period" in table and len(filled) > 1:
-        time = pd.Index(in_order(table["period"].unique())).get_indexer(table["period"])
+        time = pd.Index(in_order(table["period"].dropna().unique())).get_indexer(table["period"])
+        time[time < 0] = len(table)
         table = table.iloc[np.argsort(time, kind="stable")].reset_index(drop=True)
     return table

@@ -53,13 +53,17 @@ def account(series: IndexSeries) -> list[Block]:
     formats = dict.fromkeys(changes.values(), wording.change) | {"carried_over": wording.percent}
     words = (
         "Items that are carried over were also in the earlier period. Their change in price needs no model, so it is "
-        "a check on the index's change. Few items sell in two periods running, so for sales it is only a rough one."
+        "a check on the index's change. Among sales they are quick resales, which are seldom typical of the market."
     )
     shown = wording.filled(rows.reindex(columns=order).rename(columns=names))
     return [
-        wording.table("The account by period, latest first", shown, {**formats, "since": wording.period}, printed=8),
+        wording.table("The account by period, latest first", shown, {**formats, "since": _unbroken}, printed=8),
         Text(words, "small"),
     ]
+
+
+def _unbroken(period: str) -> str:
+    return wording.period(period).replace(" ", "\N{NO-BREAK SPACE}")
 
 
 def _latest_first(series: IndexSeries) -> list[tuple[Finding, Finding | None]]:

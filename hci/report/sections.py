@@ -13,6 +13,7 @@ from hci.report import wording
 from hci.report.charts import MOST_LINES, Plotter
 from hci.report.document import Block, Figure, Figures, Text
 from hci.report.opening import cautions
+from hci.report.reviews import needs_review
 from hci.report.wording import Formats, table
 from hci.series import marks
 from hci.series.comparison import compare
@@ -64,6 +65,8 @@ def _earlier_warnings(series: IndexSeries) -> list[Block]:
 
 
 def _forecast(series: IndexSeries, horizon: int) -> tuple[Forecast | None, list[Block]]:
+    if needs_review(series, series.rows.dropna(subset="index")["period"].iloc[-1]):
+        return None, [Text("There is no forecast, because it would start from a value that needs review.", "small")]
     try:
         ahead = forecast(series, horizon=horizon, origins=_ORIGINS)
         if logged := bool((ahead.rows["lower"] <= 0).any()):

@@ -91,3 +91,14 @@ def test_a_published_review_can_be_accepted_later_and_the_past_stays_as_it_was(c
     assert not ledger.publish("homes", doubted(), strict=True).reviews
     ledger.publish("homes", doubted([(2020, 2021, 1.2 * rise) for *_, rise in FIRST]))
     assert ledger.read("homes").rows["status"].iloc[-1] == "review: odd prices; revised"
+
+
+def test_the_account_keeps_the_latest_count_of_rows_that_have_no_period():
+    for pairs, undated in ((FIRST, 1), (FIRST + LATER, 2)):
+        release(pairs)
+        Path("sales.csv").write_text(Path("sales.csv").read_text() + "x,,1000,50\n" * undated)
+        series = hci.repeat_sales("sales.csv", market="homes.toml")
+        hci.Ledger().publish("homes", series)
+    account = hci.Ledger().read("homes").tables["account"]
+    assert account["period"].fillna("none").tolist() == ["2020", "2021", "2022", "none"]
+    assert account["left_out"].tolist() == [0, 0, 0, 2]

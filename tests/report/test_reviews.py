@@ -15,7 +15,8 @@ DOUBT = Finding("odd", "review", "2022: the prices look odd.", "Use --this.", "o
 
 
 def test_an_open_review_comes_before_the_figures():
-    document = compose(release(FIRST + LATER).with_findings(DOUBT), {}, None, 0)
+    document = compose(release(FIRST + LATER).with_findings(DOUBT), {}, None, 4)
+    assert document.sections[0].blocks[1].text.endswith("would start from a value that needs review.")
     assert document.headline.endswith("This value needs review before it is used.")
     first = document.opening[0]
     assert (first.tone, first.text) == ("review", "Needs review, 2022: Odd prices. The prices look odd.")

@@ -91,7 +91,7 @@
     block(width: 100%, above: 5pt, below: 5pt, inset: (x: 8pt, y: 6pt), fill: rgb("#fdf6ec"), stroke: (left: 2pt + rgb("#b45309")), text(size: 8.5pt, it.text))
   }
   else if it.tone == "review" {
-    block(width: 100%, above: 5pt, below: 5pt, inset: (x: 8pt, y: 7pt), fill: rgb("#fdeeec"), stroke: (left: 3.5pt + tones.down), it.text)
+    block(width: 100%, above: 8pt, below: 5pt, inset: (x: 8pt, y: 7pt), fill: rgb("#fdeeec"), stroke: (left: 3.5pt + tones.down), it.text)
   }
   else { par(it.text) }
 }
