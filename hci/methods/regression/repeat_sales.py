@@ -27,6 +27,7 @@ from hci.methods.regression.selection import as_list, only
 from hci.methods.regression.set_fit import renumbered
 from hci.methods.regression.sub_indices import sub_indices
 from hci.methods.resales import Pairs, chains, pairs_of
+from hci.review.coverage import NOT_RESOLD
 from hci.series.index_series import IndexSeries
 
 
@@ -107,7 +108,7 @@ def _resold(data: Dataset) -> Dataset:
             f"{data.name}: no id has a price in two different periods, so there are no repeat sales. "
             "Choose a shorter --period, or use `hci sets` or `hci time-dummy`."
         )
-    return data.leave_out(once, "with no price of the same id in another period")
+    return data.leave_out(once, NOT_RESOLD)
 
 
 def _held_for(data: Dataset, months: int) -> tuple[Dataset, Codes]:

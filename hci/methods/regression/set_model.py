@@ -16,6 +16,7 @@ from hci.methods.regression.effects import Effects
 from hci.methods.regression.least_squares import Codes, Fit, Floats
 from hci.methods.regression.set_fit import fit_sets, sold_once
 from hci.methods.regression.weights import artist_weights, cap_weights, effective_counts
+from hci.review.coverage import ALONE_IN_SET
 
 METHODS = ("corrected", "paper")
 Rows = Codes | slice
@@ -33,7 +34,7 @@ def with_comparables(data: Dataset, needs_artists: bool) -> Dataset:
             f"{data.name}: no set has more than one price, so no change can be measured. "
             "Make the sets wider with --set-by, or use `hci time-dummy`."
         )
-    return data.leave_out(alone, "with no other price in their set")
+    return data.leave_out(alone, ALONE_IN_SET)
 
 
 @dataclass(frozen=True, eq=False)
