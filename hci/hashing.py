@@ -5,11 +5,12 @@ Text is hashed by 64-bit FNV-1a over its UTF-8 bytes, with A to Z lowered, and f
 
 from typing import Any
 
-import numba
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 from numpy.typing import NDArray
+
+from hci.compiling import kernel
 
 Hashes = NDArray[np.uint64]
 GOLDEN = np.uint64(0x9E3779B97F4A7C15)
@@ -17,21 +18,21 @@ BUCKETS = 2_048
 """Items are resampled in this many buckets. The same item lands in the same one in every snapshot."""
 
 
-@numba.njit(cache=True, inline="always")
+@kernel(inline="always")
 def mix(value: np.uint64) -> np.uint64:
     value = (value ^ (value >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     value = (value ^ (value >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return value ^ (value >> np.uint64(31))
 
 
-@numba.njit(cache=True, nogil=True)
+@kernel(nogil=True)
 def absorb(hashes: Hashes, values: Hashes, codes: NDArray[np.int32]) -> None:
     """Fold `values[codes]` into `hashes`, in place."""
     for row in range(len(hashes)):
         hashes[row] = mix((hashes[row] + GOLDEN) ^ values[np.uint32(codes[row])])
 
 
-@numba.njit(cache=True, nogil=True)
+@kernel(nogil=True)
 def _hash_slices(data: NDArray[np.uint8], offsets: NDArray[np.int64]) -> Hashes:
     hashes = np.empty(len(offsets) - 1, np.uint64)
     for row in range(len(hashes)):
