@@ -19,7 +19,19 @@ from tests.conftest import ROOT
 
 STORED = ROOT / "tests/stored"
 LAYERS = [
-    {"errors", "findings", "settings", "writing", "periods", "parallel", "workers", "hashing", "vectors", "bands"},
+    {
+        "errors",
+        "findings",
+        "settings",
+        "writing",
+        "periods",
+        "parallel",
+        "workers",
+        "compiling",
+        "hashing",
+        "vectors",
+        "bands",
+    },
     {"files", "design"},
     {"markets"},
     {"dataset"},
