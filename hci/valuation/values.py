@@ -54,7 +54,9 @@ def value(
     priced, sheet = price_items(frozen, items, ReadOptions(**reading), jobs, fields)
     data = priced.data.with_findings(*fallen_back(frozen, priced.data))
     unmoved: tuple[Floats, str, list[str]] = np.ones(len(frozen.scheme.labels)), frozen.manifest["label"], []
-    factors, when, warnings = unmoved if at is None else _class_moves(frozen, at, jobs, reading)
+    factors, when, warnings = (
+        unmoved if at is None else _class_moves(frozen, at, jobs, {**reading, "fall_back": fields})
+    )
     values = priced.expected * factors[priced.classes]
     numbers = np.column_stack([values, values[:, None] * _spans(frozen, priced, level)])
     added = pd.DataFrame(numbers, data.lines, list(ADDED[:3])).assign(reason="")
