@@ -20,7 +20,8 @@ _LAUNCHER = """
 import resource, subprocess, sys, time
 start = time.perf_counter()
 code = subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL).returncode
-print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, code)
+used = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(time.perf_counter() - start, used.ru_maxrss, code, used.ru_utime + used.ru_stime)
 """
 
 
@@ -28,6 +29,7 @@ print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).
 class Run:
     seconds: float
     gigabytes: float
+    cpu_seconds: float
 
 
 def run_python(*arguments: str | Path, repeats: int = 1, expect: int = 0) -> Run:
@@ -35,9 +37,10 @@ def run_python(*arguments: str | Path, repeats: int = 1, expect: int = 0) -> Run
     command = [sys.executable, "-c", _LAUNCHER, sys.executable, *map(str, arguments)]
     cached = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
     runs = [subprocess.run(command, capture_output=True, check=True, env=cached).stdout.split() for _ in range(repeats)]
-    if any(int(code) != expect for _, _, code in runs):
+    if any(int(code) != expect for _, _, code, _ in runs):
         raise RuntimeError(f"python {' '.join(map(str, arguments))} did not exit with {expect}")
-    return Run(median(float(run[0]) for run in runs), _gigabytes(max(int(run[1]) for run in runs)))
+    seconds, cpu_seconds = (median(float(run[at]) for run in runs) for at in (0, 3))
+    return Run(seconds, _gigabytes(max(int(run[1]) for run in runs)), cpu_seconds)
 
 
 def run_hci(*arguments: str | Path, repeats: int = 1, expect: int = 0) -> Run:

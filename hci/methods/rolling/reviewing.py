@@ -8,7 +8,7 @@ import numpy as np
 from hci.dataset.dataset import Dataset
 from hci.findings import Finding
 from hci.methods.regression.absorbing import joint_levels, link_findings
-from hci.methods.rolling.window import Fitted, Model
+from hci.methods.rolling.window import MOST_LEVELS, Fitted, Model
 from hci.review.absorbed import absorbed_trend
 from hci.review.digesting import digest_of
 from hci.review.engine import with_digests
@@ -36,5 +36,6 @@ def with_evidence(series: IndexSeries, data: Dataset, model: Model, fits: Sequen
 def _of_window(data: Dataset, model: Model, fit: Fitted) -> Iterator[Finding]:
     own, absorbed = data.take(np.sort(fit.positions)), [field for field in fit.fields if field == model.absorb]
     controls = [field for field in fit.fields if field in data.market.features and field not in absorbed]
-    yield from (finding for finding in link_findings(own, absorbed or controls) if finding.period in fit.added)
+    whole = [field for field in controls if own.rows[field].nunique() <= MOST_LEVELS]
+    yield from (finding for finding in link_findings(own, absorbed + whole) if finding.period in fit.added)
     yield from absorbed_trend(own, controls, joint_levels(own.rows, absorbed) if absorbed else None, fit.added)

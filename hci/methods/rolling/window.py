@@ -17,7 +17,7 @@ from hci.methods.rolling.boosting import FEWEST_ROWS, Learner
 from hci.methods.rolling.chain import Window, window_of
 from hci.methods.rolling.sample import Sample
 
-_MOST_LEVELS, _FEWEST_IN_LEVEL = 200, 5
+MOST_LEVELS, _FEWEST_IN_LEVEL = 200, 5
 _HUBER = 1.345
 
 
@@ -102,7 +102,7 @@ def _design(sample: Sample, absorb: str | None) -> tuple[Codes, list[sparse.csr_
     fields = [field for field in sample.features if field != absorb]
     rows = sample.rows[fields].copy()
     for field in fields:
-        if sample.market.fields[field].kind == "category" and len(rows[field].cat.categories) > _MOST_LEVELS:
+        if sample.market.fields[field].kind == "category" and len(rows[field].cat.categories) > MOST_LEVELS:
             rows[field] = _commonest(rows[field])
     groups = joint_levels(sample.rows, [field for field in sample.features if field == absorb])
     return groups, [terms.columns for terms in all_terms(sample.market, fields, rows)]
@@ -110,7 +110,7 @@ def _design(sample: Sample, absorb: str | None) -> tuple[Codes, list[sparse.csr_
 
 def _commonest(column: pd.Series) -> pd.Series:
     counts = np.bincount(column.cat.codes[column.notna()], minlength=len(column.cat.categories))
-    kept = np.sort(np.argsort(-counts, kind="stable")[:_MOST_LEVELS])
+    kept = np.sort(np.argsort(-counts, kind="stable")[:MOST_LEVELS])
     return column.cat.set_categories(column.cat.categories[kept[counts[kept] >= _FEWEST_IN_LEVEL]])
 
 
