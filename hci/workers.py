@@ -18,28 +18,37 @@ def in_workers(
     work: Callable[..., Result], job: Any, tasks: Iterable[tuple[Any, ...]], threads: int, scheduler: str | None
 ) -> Iterator[Result]:
     """Yield `work(job, *task)` for each task as it finishes. `job` is what all the tasks share."""
-    if scheduler is None and threads < 2:
+    if scheduler is not None:
+        yield from _in_cluster(work, job, tasks, scheduler)
+    elif threads < 2:
         yield from (work(job, *task) for task in tasks)
-        return
-    from joblib import Parallel, delayed
+    else:
+        from joblib import Parallel, delayed
 
-    with _workers(scheduler, threads, job) as (settings, shared):
-        run: Callable[..., Any] = Parallel(return_as="generator_unordered", batch_size=1, **settings)
-        yield from run(delayed(work)(shared, *task) for task in tasks)
+        run: Callable[..., Any] = Parallel(threads, "threading", return_as="generator_unordered", batch_size=1)
+        yield from run(delayed(work)(job, *task) for task in tasks)
+
+
+def _in_cluster(
+    work: Callable[..., Result], job: Any, tasks: Iterable[tuple[Any, ...]], scheduler: str
+) -> Iterator[Result]:
+    """Not through joblib, which would run the tasks here when the cluster has a single thread."""
+    with _connected(scheduler) as client:
+        from distributed import as_completed
+
+        # The job travels once to each worker. As a task's result, unlike scattered data, it outlives them all.
+        with warnings.catch_warnings(action="ignore", category=UserWarning):  # that what is sent is large
+            shared = client.submit(copy.copy, job, key=f"job-{uuid.uuid4().hex}")
+            futures = as_completed([client.submit(work, shared, *task, pure=False) for task in tasks])
+        yield from (future.result() for future in futures)
 
 
 @contextmanager
-def _workers(scheduler: str | None, threads: int, job: Any) -> Iterator[tuple[dict[str, Any], Any]]:
-    """Yield joblib's settings, and the job as the workers are to be handed it."""
-    if scheduler is None:
-        yield {"backend": "threading", "n_jobs": threads}, job
-        return
+def _connected(scheduler: str) -> Iterator[Any]:
     try:
         from distributed import Client
     except ImportError as error:
         raise InputError("--scheduler needs Dask. Install hci again with its `cluster` extra.") from error
-    from joblib import parallel_config
-
     try:
         client = Client(scheduler, timeout=_CONNECT_SECONDS)
     except (OSError, ValueError) as error:
@@ -57,11 +66,7 @@ def _workers(scheduler: str | None, threads: int, job: Any) -> Iterator[tuple[di
             raise InputError(
                 f"--scheduler {scheduler}: a worker has hci {others.pop()}, not {_version()}. Install the same on all."
             )
-        # The job travels once to each worker. As a task's result, unlike scattered data, it outlives them all.
-        with warnings.catch_warnings(action="ignore", category=UserWarning):
-            shared = client.submit(copy.copy, job, key=f"job-{uuid.uuid4().hex}")
-        with parallel_config(backend="dask", client=client):
-            yield {"n_jobs": -1, "pre_dispatch": "all"}, shared
+        yield client
 
 
 def _version() -> str:
