@@ -7,11 +7,11 @@ For a number, `s` is its segment between knots, or the last one if it is missing
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
 from hci.baseline.coded import Coded, Floats
+from hci.compiling import kernel
 
 
 @dataclass(frozen=True)
@@ -73,7 +73,7 @@ class Linear:
         return total
 
 
-@numba.njit(cache=True, nogil=True)
+@kernel(nogil=True)
 def _add_term(total: Floats, table: Floats, codes: NDArray[np.int32], sizes: Floats) -> None:
     for row in range(len(total)):
         code = np.uint32(codes[row])

@@ -7,13 +7,13 @@ AND a row's masks, and the lowest bit still set is the leaf that the row reaches
 from dataclasses import dataclass
 from functools import cached_property
 
-import numba
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
 from hci.baseline.coded import Coded, Floats
 from hci.baseline.trees import LEAF, Trees
+from hci.compiling import kernel
 
 MAX_LEAVES = 64
 _BLOCK = 64
@@ -93,7 +93,7 @@ def _join(bin_counts: dict[int, int]) -> list[list[int]]:
     return groups
 
 
-@numba.njit(cache=True, nogil=True)
+@kernel(nogil=True)
 def _number_leaves(
     roots: NDArray[np.int32],
     feature: NDArray[np.int16],
@@ -122,7 +122,7 @@ def _number_leaves(
     return keep_right, leaves
 
 
-@numba.njit(cache=True, nogil=True)
+@kernel(nogil=True)
 def _rule_out(
     masks: NDArray[np.uint64],
     examples: Floats,
@@ -147,13 +147,13 @@ def _rule_out(
                 masks[block, position, tree] &= keep_right[node]
 
 
-@numba.njit(cache=True, nogil=True)
+@kernel(nogil=True)
 def _shift_in(places: NDArray[np.uint32], bin_count: int, bins: NDArray[np.uint32], codes: NDArray[np.int32]) -> None:
     for row in range(len(places)):
         places[row] = places[row] * bin_count + bins[np.uint32(codes[row])]
 
 
-@numba.njit(cache=True, nogil=True)
+@kernel(nogil=True)
 def _sum_leaves(places: NDArray[np.uint32], masks: NDArray[np.uint64], leaves: NDArray[np.int64]) -> NDArray[np.int64]:
     tables, rows = places.shape
     totals = np.zeros(rows, np.int64)

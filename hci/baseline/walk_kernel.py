@@ -6,13 +6,13 @@ One vector comparison parts them at a node. Like rows mostly go the same way, so
 from dataclasses import dataclass
 from functools import cached_property
 
-import numba
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from hci.baseline.coded import Coded, Floats
 from hci.baseline.trees import LEAF, Trees
+from hci.compiling import kernel
 from hci.vectors import above
 
 _RANK_BITS, _SCALE_BITS = 24, 14
@@ -100,7 +100,7 @@ def _level_scales(feature: int, sets: NDArray[np.bool_]) -> tuple[list[_Scale], 
     return [_Scale(feature, None, (~sets[chain]).sum(axis=0)) for chain in chains], chain_of, rank
 
 
-@numba.njit(cache=True, inline="always")
+@kernel(inline="always")
 def _unpacked(node: np.uint64) -> tuple[np.uint64, np.uint64, np.uint64]:
     """A node's left child, scale and rank. A leaf is its own child, and has the rank `_NEVER`."""
     scale = node >> np.uint64(_RANK_BITS) & np.uint64(2**_SCALE_BITS - 1)
@@ -112,7 +112,7 @@ def _likeness_order(ranks: Ranks, roots: NDArray[np.int32], nodes: NDArray[np.ui
     return np.lexsort([_paths(ranks, root, nodes) for root in reversed(roots[:_SORTING_TREES])])
 
 
-@numba.njit(cache=True, nogil=True)
+@kernel(nogil=True)
 def _paths(ranks: Ranks, root: int, nodes: NDArray[np.uint64]) -> NDArray[np.uint16]:
     """Each row's first sixteen turns, as bits."""
     at, paths = np.full(ranks.shape[1], root, np.uint64), np.zeros(ranks.shape[1], np.uint16)
@@ -124,7 +124,7 @@ def _paths(ranks: Ranks, root: int, nodes: NDArray[np.uint64]) -> NDArray[np.uin
     return paths
 
 
-@numba.njit(cache=True, nogil=True)
+@kernel(nogil=True)
 def _walk(
     ranks: Ranks,
     order: NDArray[np.int64],

@@ -38,7 +38,6 @@ def _controls(inputs: Coded, encoder: Encoder) -> sparse.csr_array:
     blocks = [sparse.csr_array((len(inputs), 0))]
     for position, item in enumerate(encoder.inputs[:-1]):
         values = inputs.column(position)
-        if not item.levels:
-            values = np.searchsorted(np.sort(values), values) * (_CONTROL_BANDS / len(values))
-        blocks.append(indicators(values.astype(np.int64), item.levels or _CONTROL_BANDS))
+        levels = values if item.levels else np.searchsorted(np.sort(values), values) * _CONTROL_BANDS // len(values)
+        blocks.append(indicators(levels.astype(np.int64), item.levels or _CONTROL_BANDS))
     return sparse.hstack(blocks, format="csr")
