@@ -85,7 +85,13 @@ class Case:
 
 
 def matches_of(now: Period, before: Period) -> Matches:
-    return match(now.digest.items, now.digest.used, before.digest.items, before.digest.used)
+    comparable = now.digest.by_id == before.digest.by_id
+    return match(
+        now.digest.items if comparable else now.digest.items[:0],
+        now.digest.used,
+        before.digest.items,
+        before.digest.used,
+    )
 
 
 def typical(figures: Iterable[float]) -> tuple[float, float]:

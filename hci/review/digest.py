@@ -33,6 +33,8 @@ class Digest:
     fingerprint: str
     """Of all its items and prices, in any order."""
     items: Items
+    by_id: bool
+    """Whether items are told apart by their ids, or else by their characteristics."""
     files: dict[str, str] = field(default_factory=dict)
     """Their names, by their numbers as text."""
     lost: dict[str, list[Place]] = field(default_factory=dict)

@@ -44,6 +44,10 @@ class Evidence:
     fields: Collection[str] | None = None
     """Those that the model prices by, whose empty cells matter. None means all."""
 
+    @property
+    def by_id(self) -> bool:
+        return "id" in self.rows and bool(self.rows["id"].count())
+
 
 def evidence_of(
     data: Dataset,

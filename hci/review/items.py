@@ -10,8 +10,8 @@ from hci.hashing import Hashes
 
 SAMPLED = 2_000
 """So many rows are drawn evenly, and at most as many again by their weight in the index."""
-ITEM = np.dtype([("key", "<u4"), ("price", "<f4"), ("weight", "<f4"), ("rows", "<f4")])
-"""The log price and the weight are the means over the item's rows."""
+ITEM = np.dtype([("key", "<u4"), ("price", "<f4"), ("weight", "<f4"), ("residual", "<f2"), ("rows", "<f4")])
+"""The log price, the weight, and the residual about its class's mean are averaged over the item's rows."""
 Items = NDArray[np.void]
 _KEYS = 2.0**32
 
@@ -26,7 +26,7 @@ def drawn(hashes: Hashes, weights: Floats, sampled: int) -> NDArray[np.int64]:
     return np.flatnonzero((luck <= weights) | (luck <= 1 / max(len(hashes), 1)))
 
 
-def sample_items(keys: Hashes, prices: Floats, weights: Floats) -> Items:
+def sample_items(keys: Hashes, prices: Floats, weights: Floats, residuals: Floats) -> Items:
     rows = drawn(keys, weights, SAMPLED)
     rows = rows[np.lexsort([weights[rows], prices[rows]])]  # so that the file's order cannot show in a sum
     distinct, which, counts = np.unique(keys[rows] >> np.uint64(32), return_inverse=True, return_counts=True)
@@ -34,6 +34,7 @@ def sample_items(keys: Hashes, prices: Floats, weights: Floats) -> Items:
     items["key"], items["rows"] = distinct, counts
     items["price"] = np.bincount(which, np.log(prices[rows])) / counts
     items["weight"] = np.bincount(which, weights[rows]) / counts
+    items["residual"] = np.bincount(which, residuals[rows]) / counts
     return items
 
 
@@ -43,6 +44,8 @@ class Matches:
 
     changes: Floats
     """Of their log prices."""
+    slips: Floats
+    """The changes in their residuals: how each moved against its class."""
     prices: Floats
     """The lower of each one's two prices."""
     weights: Floats
@@ -73,6 +76,7 @@ def match(now: Items, size: int, before: Items, size_before: int) -> Matches:
     same = (changes == 0) & (later["rows"] == earlier["rows"])
     return Matches(
         changes,
+        later["residual"].astype(float) - earlier["residual"],
         np.exp(np.minimum(later["price"], earlier["price"]).astype(float)),
         (later["weight"] * later["rows"] / both).astype(float),
         even[here],

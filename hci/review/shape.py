@@ -8,7 +8,7 @@ from hci.baseline.coded import Floats
 from hci.findings import Finding
 from hci.review.case import SURE, Case, share_error, typical
 from hci.review.digest import Digest
-from hci.review.digesting import EDGES
+from hci.review.residuals import EDGES
 
 TAILS, SCATTER, SLOPE = "ratio-tail", "ratio-scatter", "ratio-slope"
 _MIDDLES = (EDGES[1:] + EDGES[:-1]) / 2

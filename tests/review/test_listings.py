@@ -1,6 +1,7 @@
 """Damage to a simulated week is called for review, and the sound week is not."""
 
 from functools import cache
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -167,3 +168,25 @@ def test_a_digest_is_small_and_the_same_in_any_order_of_rows():
         other.slope,
     )
     assert np.array_equal(one.items, other.items)
+
+
+@pytest.mark.parametrize("ids", [None, "TBA"])
+def test_a_file_without_ids_is_matched_by_its_characteristics(ids):
+    series = score({WEEK: in_euros(sticky_week()).assign(id=ids)})
+    assert "uniform-move" in reviews(series)
+    assert series.tables["account"]["carried_over"][0] == pytest.approx(71, abs=4)
+
+
+def test_stayers_that_slip_against_the_rest_are_seen_through_a_wide_interval():
+    found = reviews(score({WEEK: DAMAGES["dearer_arrivals"](sticky_week(), 0.03)}))["matched-items"].figures
+    assert 2 < found["could_move"] / found["error"] < 4
+
+
+@pytest.mark.parametrize("model", ["boosting", "forest", "glm"])
+def test_a_baseline_of_format_1_is_enough(model):
+    folder = Path(__file__).parents[1] / "stored/format-1"
+    rows = pd.read_csv(folder / f"{WEEK}.csv")
+    sound, half = (hci.score(folder / model, {WEEK: own}) for own in (rows, rows.nsmallest(len(rows) // 2, "price")))
+    assert not reviews(sound)
+    assert "price-range" in reviews(half)
+    assert sound.tables["account"]["carried_over"][0] > 50

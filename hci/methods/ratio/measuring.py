@@ -68,6 +68,8 @@ class Measurement:
     failure: str | None = None
     sketches: dict[str, Floats] = field(default_factory=dict)
     """Each sub-index's influences, which give its covariance between periods."""
+    by_id: bool = False
+    """Whether its items pair with the baseline's by id."""
     digest: str | None = None
     """For the review, as text."""
 
@@ -155,7 +157,8 @@ class Measurer:
         # Summed in order of size, so that the order of rows cannot show in the last digit.
         means = [float(np.sum(np.sort(values[~wild])) / max(sum(counts), 1)) for values in (prices, priced.expected)]
         outliers = _listed(priced, wild)
-        return Measurement(period, counts, levels, means[0], means[1], groups, outliers, sketches=sketches), wild
+        measurement = Measurement(period, counts, levels, means[0], means[1], groups, outliers, sketches=sketches)
+        return replace(measurement, by_id=pairing == "id_bucket"), wild
 
     def _groups(
         self, priced: Priced, ratios: Floats, buckets: NDArray[np.uint16], pairing: str, kept: Rows
@@ -194,7 +197,7 @@ class Measurer:
         """With the account of the file, which is this one snapshot."""
         measurement, wild = self.measure(period, priced, jobs)
         data = priced.data.leave_out(wild, OUTLIER, "price")
-        digest = period_digest(self.baseline, self.scoring.centre, priced, data, 0, ~wild)
+        digest = period_digest(self.baseline, self.scoring.centre, priced, data, 0, ~wild, measurement.by_id)
         findings = of_the_snapshot(data.findings, period)
         return replace(measurement, source=data.sources()[0], findings=findings, digest=digest)
 

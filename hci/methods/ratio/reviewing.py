@@ -30,9 +30,10 @@ _NO_WIDTH = 1e-9
 
 
 def period_digest(
-    baseline: Baseline, centre: str, priced: Priced, data: Dataset, position: int, kept: NDArray[np.bool_]
+    baseline: Baseline, centre: str, priced: Priced, data: Dataset, position: int, kept: NDArray[np.bool_], by_id: bool
 ) -> str:
     """`priced` is that period of the data as it was with its typing errors, and `kept` are its other rows."""
+    data = data if by_id else replace(data, rows=data.rows.drop(columns="id", errors="ignore"))
     own = slice(None) if kept.all() else kept
     classes, prices = priced.classes[own], priced.data.rows["price"].to_numpy()[own]
     residuals = np.log(prices / priced.expected[own])
@@ -40,9 +41,10 @@ def period_digest(
     return digest_of(replace(evidence, pull=_PULLS[centre])).text()
 
 
-def baseline_digest(baseline: Baseline, centre: str) -> str:
+def baseline_digest(baseline: Baseline, centre: str, by_id: bool) -> str:
     """From what every format stores: the items, and their ratios in the same order."""
     items, stored, source = baseline.items(), baseline.reference, baseline.sources[-1]
+    items = items if by_id else items.drop(columns="id", errors="ignore")
     # Beside an id, a key takes only the stored bucket of the item's hash.
     named = "id" in items and not items["id"].hasnans
     kinds: Hashes = stored["item_bucket"].astype(np.uint64) if named else baseline.encoder.encode(items)[1]

@@ -104,7 +104,7 @@ def _score_periods(
     sifted, centre = data.leave_out(wild, OUTLIER, "price"), measurer.scoring.centre
     for position, measurement in enumerate(measurements):
         own = data.span(position)
-        digest = period_digest(baseline, centre, priced.take(own), sifted, position, ~wild[own])
+        digest = period_digest(baseline, centre, priced.take(own), sifted, position, ~wild[own], measurement.by_id)
         measurements[position] = replace(measurement, digest=digest)
     series = with_undated(series_of(measurer, measurements, history), sifted)
     series = replace(series, sources=sifted.sources(), findings=(*sifted.findings, *series.findings))
@@ -168,7 +168,8 @@ def series_of(
     )
     if not (digests := {own.period: own.digest for own in measurements if own.digest}):
         return series
-    series = with_digests(series, digests, (baseline_digest(baseline, scoring.centre), measurer.base_value))
+    by_id = next((own.by_id for own in measurements if sum(own.counts)), False)
+    series = with_digests(series, digests, (baseline_digest(baseline, scoring.centre, by_id), measurer.base_value))
     return review(series, on_baseline(history, baseline.id))
 
 
