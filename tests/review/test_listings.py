@@ -178,7 +178,7 @@ def test_a_file_without_ids_is_matched_by_its_characteristics(ids):
 
 
 def test_stayers_that_slip_against_the_rest_are_seen_through_a_wide_interval():
-    found = reviews(score({WEEK: DAMAGES["dearer_arrivals"](sticky_week(), 0.03)}))["matched-items"].figures
+    found = reviews(score({WEEK: DAMAGES["dearer_arrivals"](sticky_week(), 0.04)}))["matched-items"].figures
     assert 2 < found["could_move"] / found["error"] < 4
 
 

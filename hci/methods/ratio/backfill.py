@@ -7,6 +7,7 @@ import pyarrow as pa
 
 from hci.baseline.pricing import load_for
 from hci.dataset.options import ReadOptions
+from hci.dataset.packed_options import PackedOptions
 from hci.dataset.reader import Given
 from hci.errors import InputError
 from hci.files.locating import DataFile, NamedFrame
@@ -22,7 +23,7 @@ _UNPACKING = 10
 @dataclass(frozen=True, eq=False)
 class Job:
     measurer: Measurer
-    options: ReadOptions
+    options: PackedOptions
     jobs: int | None
 
 
@@ -30,7 +31,8 @@ def measure_snapshot(job: Job, position: int, found: Given, period: str) -> tupl
     """A bad file gives a measurement that says why, so that it does not lose the others."""
     measurer = job.measurer
     try:
-        data = load_for(measurer.baseline, [found], job.options, measurer.fields_to_read)
+        with job.options.unpacked() as options:
+            data = load_for(measurer.baseline, [found], options, measurer.fields_to_read)
         return position, measurer.measure_file(period, measurer.price(data, job.jobs), job.jobs)
     except InputError as error:
         return position, Measurement(period, failure=" ".join(str(error).split()))
@@ -49,7 +51,8 @@ def measure_all(
     cores = core_count(jobs)
     largest = max((_size(found) for _, found, _ in tasks), default=1)
     side_by_side = min(cores, len(tasks), _BYTES_IN_FLIGHT // max(largest, 1))
-    job = Job(measurer, options, 1 if scheduler else cores // max(side_by_side, 1))
+    packed = PackedOptions.with_files(options) if scheduler else PackedOptions(options)
+    job = Job(measurer, packed, 1 if scheduler else cores // max(side_by_side, 1))
     yield from in_workers(measure_snapshot, job, tasks, side_by_side, scheduler)
 
 

@@ -1,16 +1,16 @@
 """The bootstrap's inner loop. It owns its random numbers, so that no library's upgrade can move a published bound."""
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
 from hci.baseline.coded import Floats
+from hci.compiling import kernel
 from hci.hashing import GOLDEN, mix
 
 MEAN, GEOMETRIC, MEDIAN = range(3)
 
 
-@numba.njit(cache=True, nogil=True)
+@kernel(nogil=True)
 def resample(
     centre: int,
     counts: Floats,
@@ -62,7 +62,7 @@ def resample(
     return levels, variances
 
 
-@numba.njit(cache=True, nogil=True)
+@kernel(nogil=True)
 def _median(ordered: Floats, units: NDArray[np.int32], times: NDArray[np.int32], count: float, below: float) -> float:
     """Walk from the middle, under which lies a weight of `below`, to the draw's own median."""
     position = len(ordered) // 2
