@@ -14,7 +14,7 @@ import hci
 from experiments import real_data, reporting
 from hci.simulation.damage import DAMAGES
 
-SIZES = {
+SIZES: dict[str, list[float]] = {
     "salted": [20, 10, 5, 3, 2, 1],
     "cut_short": [0.5, 0.2, 0.1, 0.05, 0.02, 0.01, 0.005, 0.002, 0.001],
     "unreadable": [0.4, 0.2, 0.1, 0.06, 0.04],

@@ -11,8 +11,9 @@ from hci.baseline.coded import Floats
 from hci.baseline.frozen import Baseline
 from hci.findings import Finding
 from hci.methods.ratio.carrying import CARRY, Measured, advance, carried_covariance, state_before, states_of
+from hci.methods.ratio.estimation import Scoring
 from hci.methods.ratio.intervals import bounds
-from hci.methods.ratio.measuring import BASE, LEAST_ROWS, Measurement, Scoring
+from hci.methods.ratio.measuring import BASE, LEAST_ROWS, Measurement
 from hci.series import marks
 from hci.series.index_series import COLUMNS, IndexSeries
 

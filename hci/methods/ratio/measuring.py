@@ -1,7 +1,6 @@
 """Everything that the index needs from one snapshot, small enough to keep for hundreds of them."""
 
-from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -14,13 +13,13 @@ from hci.baseline.frozen import Baseline
 from hci.baseline.outliers import OUTLIER, outlying, rows_by_group
 from hci.baseline.pricing import Priced, price_known
 from hci.dataset.dataset import Dataset
-from hci.errors import check_at_least, check_choice, check_level
 from hci.findings import Finding
 from hci.hashing import buckets_of, hash_text, id_buckets
 from hci.markets.table import Source
+from hci.methods.ratio.estimation import Scoring
 from hci.methods.ratio.grouping import CLASS, Grouping, group_field
-from hci.methods.ratio.intervals import INTERVALS, bounds
-from hci.methods.ratio.levels import CENTRES, Level, Sample, estimate, summarise
+from hci.methods.ratio.intervals import bounds
+from hci.methods.ratio.levels import Level, Sample, estimate, summarise
 from hci.methods.ratio.reviewing import many_unseen, of_the_snapshot, period_digest
 from hci.parallel import in_threads
 from hci.series.index_series import OK
@@ -30,27 +29,6 @@ BASE = 1000
 LEAST_ROWS = 5
 NO_INTERVAL = ALL_ALIKE.status
 _LISTED_OUTLIERS = 1_000
-
-
-@dataclass(frozen=True)
-class Scoring:
-    interval: str = "bootstrap"
-    centre: str = "mean"
-    by: str | None = None
-    level: float = 0.95
-    draws: int = 1000
-    seed: int = 0
-    fall_back: Sequence[str] = ()
-
-    def __post_init__(self) -> None:
-        check_choice("--interval", self.interval, INTERVALS)
-        check_choice("--centre", self.centre, CENTRES)
-        check_level(self.level)
-        check_at_least("--draws", self.draws, 100)
-
-    def settings(self) -> dict[str, Any]:
-        """`fall_back` is there only if it is used, so that a series from before it keeps its definition."""
-        return {name: value for name, value in asdict(self).items() if name != "fall_back" or value}
 
 
 @dataclass(frozen=True, eq=False)

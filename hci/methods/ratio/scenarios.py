@@ -20,7 +20,8 @@ from hci.findings import Finding, note, warning
 from hci.hashing import hash_text, scrambled
 from hci.markets.levels import TRAIT_SEPARATOR
 from hci.markets.market import Market
-from hci.methods.ratio.measuring import Measurement, Measurer, Scoring
+from hci.methods.ratio.estimation import Scoring
+from hci.methods.ratio.measuring import Measurement, Measurer
 from hci.methods.ratio.scenario_file import BUILT_IN, Change, Range, Scenario, load_scenario, named_levels
 from hci.methods.ratio.scoring import labelled, series_of
 from hci.review.account import ACCOUNT

@@ -24,7 +24,8 @@ from hci.methods.ratio.assembly import assemble
 from hci.methods.ratio.backfill import measure_all
 from hci.methods.ratio.carrying import sketch_covariance
 from hci.methods.ratio.checkpoints import Checkpoints
-from hci.methods.ratio.measuring import Measurement, Measurer, Scoring
+from hci.methods.ratio.estimation import Scoring
+from hci.methods.ratio.measuring import Measurement, Measurer
 from hci.methods.ratio.reviewing import baseline_digest, on_baseline, period_digest, with_checks_on_sales, without_width
 from hci.parallel import Progress, core_count
 from hci.review.engine import review, with_digests, with_undated
