@@ -76,7 +76,7 @@ def singapore() -> Pool:
     rows = raw.assign(price=raw["resale_price"], date=raw["month"], storey=raw["storey_range"].str[:2].astype(int))
     fields = dict.fromkeys(["street_name", "town", "flat_type", "flat_model"], _CATEGORY) | {"floor_area_sqm": _LOG}
     fields |= dict.fromkeys(["storey", "lease_commence_date", "latitude", "longitude"], _NUMBER)
-    keys = {"main_category": "street_name", "coordinates": ["latitude", "longitude"]}
+    keys: dict[str, Any] = {"main_category": "street_name", "coordinates": ["latitude", "longitude"]}
     return _pool(rows, fields, ["floor_area_sqm", "lease_commence_date"], 1_500, **keys)
 
 

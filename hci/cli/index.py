@@ -11,6 +11,7 @@ from hci.cli import terminal
 from hci.cli.delivery import WindowedDelivery, deliver
 from hci.cli.options import Files, Jobs, Level, PeriodName, Reading, with_groups
 from hci.cli.regression import Base, By
+from hci.findings import warning
 
 
 @with_groups
@@ -57,6 +58,8 @@ def index(
     It drafts a market where none fits, and says what it assumed. With --publish, the published values and choices
     stand, and only the new periods are fitted.
     """
+    from hci.series.marks import PARTIAL
+
     history = hci.Ledger().history(delivery.publish) if delivery.publish is not None else None
     with terminal.progress_bar("Fitting windows") as progress:
         series = hci.index(
@@ -80,6 +83,11 @@ def index(
             progress=progress,
             **reading.keywords(),
         )
+    if delivery.publish is not None and series.has(PARTIAL.code).iloc[-1]:
+        *_, before, last = series.rows["period"]
+        seen = f"{last} is not complete, and once published its value stands when more sales arrive."
+        advice = f"To publish complete periods only, pass --until {before}. To replace it later, pass --force REASON."
+        series = series.with_findings(warning("partial-stands", seen, advice))
     deliver(series, delivery)
 
 

@@ -89,21 +89,22 @@ def _firsts(groups: Codes) -> Codes:
 
 def first_steps(window: Window) -> list[Step]:
     """A chain starts with the window's busiest set of linked periods. None may be."""
-    linked = np.flatnonzero(Effects(window.logs, np.empty(0), 0, window.links, window.support).busiest_chain())
-    return [_step(window, at, linked[:1] if at > linked[0] else linked[:0], "window") for at in linked]
+    effects = Effects(window.logs, np.empty(0), 0, window.links, np.ceil(window.support).astype(int))
+    linked: list[int] = np.flatnonzero(effects.busiest_chain()).tolist()
+    return [_step(window, at, linked[:1] if at > linked[0] else [], "window") for at in linked]
 
 
 def next_step(window: Window, valued: Collection[str], splice: str) -> list[Step]:
     """The window's last period meets the series at the periods that are `valued` in both. None may be."""
     last = len(window.periods) - 1
-    linked = np.flatnonzero((window.links == window.links[last]) & (window.support > 0))
-    shared = np.array([at for at in linked if at < last and window.periods[at] in valued], int)
-    return [_step(window, last, shared, splice)] if last in linked and len(shared) else []
+    linked: list[int] = np.flatnonzero((window.links == window.links[last]) & (window.support > 0)).tolist()
+    shared = [at for at in linked if at < last and window.periods[at] in valued]
+    return [_step(window, last, shared, splice)] if last in linked and shared else []
 
 
-def _step(window: Window, at: int, shared: Codes, splice: str) -> Step:
+def _step(window: Window, at: int, shared: list[int], splice: str) -> Step:
     period, support = window.periods[at], float(window.support[at])
-    if not len(shared):
+    if not shared:
         return Step(period, 0.0, np.zeros(BUCKETS), {}, support)
     weights = meeting_weights(len(shared), splice)
     meets = {window.periods[other]: float(weight) for other, weight in zip(shared, weights, strict=True) if weight}

@@ -26,9 +26,9 @@ def choose_period(dates: pd.Series) -> tuple[str, Finding]:
     counts = {name: np.bincount((own := periods.ordinals(dates, name)) - own.min()) for name in periods.PERIODS}
     usable = [name for name in ("month", "quarter", "year") if len(counts[name]) >= _FEWEST_PERIODS]
     usable = usable or ["week" if len(counts["week"]) >= _FEWEST_PERIODS else "day"]
-    busy = [name for name in usable if np.median(counts[name]) >= _ROWS_IN_PERIOD]
+    busy = [name for name in usable if np.quantile(counts[name], 0.25) >= _ROWS_IN_PERIOD]
     period = busy[0] if busy else usable[-1]
-    why = "the shortest of month, quarter and year that typically holds 100 sales"
+    why = f"the shortest of month, quarter and year of which three in four hold {_ROWS_IN_PERIOD} sales"
     if not busy or period in ("day", "week"):
         why = "the longest that divides these dates into several"
     seen = (

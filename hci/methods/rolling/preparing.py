@@ -98,7 +98,7 @@ def _fits_built_in(found: Given, options: ReadOptions) -> bool:
 
 def _draft(found: list[Given], options: ReadOptions) -> Draft:
     given = {option.name: getattr(options, option.name) for option in fields(options)}
-    return draft(found, **given)  # type: ignore[arg-type]
+    return draft(found, **given)
 
 
 def _load(found: list[Given], options: ReadOptions, drafted: Draft | None, period: str | None) -> Dataset:
