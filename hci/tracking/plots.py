@@ -4,12 +4,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.font_manager import get_font_names
 
 if TYPE_CHECKING:
     from hci.baseline.frozen import Baseline
 
 _POINTS = 5_000
 _INK, _ACCENT = "#1f4e79", "#c55a11"
+_CJK = ("Noto Sans CJK", "Source Han Sans", "WenQuanYi", "PingFang", "Hiragino Sans", "Microsoft YaHei", "Yu Gothic")
 
 
 def diagnostic_plot(baseline: "Baseline") -> Figure:
@@ -23,18 +25,20 @@ def diagnostic_plot(baseline: "Baseline") -> Figure:
     seen = "each priced by its fold's model" if baseline.recipe.cross_fitted else "priced by the model that saw them"
     scatter.set(xscale="log", xlabel="Predicted price", ylabel="Actual / predicted", title=f"Items, {seen}")
 
+    # Unlike Typst, matplotlib tries only the fonts that it is given.
+    fonts = ["DejaVu Sans", *sorted(name for name in get_font_names() if name.startswith(_CJK))]
     table = baseline.errors.iloc[::-1]
     places = np.arange(len(table))
     errors.barh(places + 0.2, table["mape"], 0.4, color=_INK, label="MAPE")
     errors.barh(places - 0.2, table["mdape"], 0.4, color=_ACCENT, label="MdAPE")
-    errors.set_yticks(places, [label[:30] for label in table["class"]], parse_math=False)
+    errors.set_yticks(places, [label[:30] for label in table["class"]], parse_math=False, family=fonts)
     errors.set(xlabel="Per cent", title="Held-out error by class")
     errors.margins(x=0.3)
     errors.legend(frameon=False, loc="lower right")
 
     rises = baseline.importance.iloc[:15].iloc[::-1]
     importance.barh(np.arange(len(rises)), rises, color=_INK)
-    importance.set_yticks(np.arange(len(rises)), list(rises.index), parse_math=False)
+    importance.set_yticks(np.arange(len(rises)), list(rises.index), parse_math=False, family=fonts)
     importance.set(xlabel="Points of MAPE lost when shuffled", title="Importance")
     for axes in figure.axes:
         axes.spines[["top", "right"]].set_visible(False)

@@ -1,24 +1,22 @@
 """Logging trainings, indices and studies to MLflow."""
 
-import io
 import json
 import math
 import os
 import re
-import tempfile
 import time
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, redirect_stderr
-from copy import copy
-from pathlib import Path
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 import hci
+from hci.errors import InputError
 from hci.markets.table import Source
 from hci.series.index_series import IndexSeries
-from hci.tracking.store import MODEL_NAME, connected
+from hci.tracking.model import log_model
+from hci.tracking.store import connected
 from hci.writing import to_csv
 
 if TYPE_CHECKING:
@@ -37,7 +35,7 @@ def track(result: "Baseline | IndexSeries", name: str | None = None) -> str:
 
 
 def track_baseline(baseline: "Baseline", name: str | None = None) -> str:
-    """Registered as `name`, or else as MARKET-TRAINER. The model is the baseline's own files, with no pickle."""
+    """Registered as `name`, or else as MARKET-TRAINER."""
     from hci.tracking.plots import diagnostic_plot
 
     about = baseline.summary()
@@ -59,15 +57,7 @@ def track_baseline(baseline: "Baseline", name: str | None = None) -> str:
         run.metrics({f"importance/{field}": [rise] for field, rise in baseline.importance.items()})
         run.tables({"errors": baseline.errors, "importance": baseline.importance.rename_axis("field").reset_index()})
         run.client.log_figure(run.id, diagnostic_plot(baseline), "diagnostics.png")
-        with tempfile.TemporaryDirectory() as scratch, redirect_stderr(io.StringIO()):  # the registry chatters
-            logged = run.mlflow.pyfunc.log_model(
-                name=MODEL_NAME,
-                loader_module="hci.valuation.served",
-                data_path=str(copy(baseline).save(Path(scratch, "baseline"))),
-                pip_requirements=[f"hedonic-collectable-index=={hci.__version__}"],
-                registered_model_name=registered,
-            )
-    return f"models:/{registered}/{logged.registered_model_version}"
+        return log_model(run.mlflow, baseline, registered)
 
 
 def track_series(series: IndexSeries, name: str | None = None) -> str:
@@ -175,16 +165,27 @@ def _key(name: str) -> str:
 @contextmanager
 def _run(experiment: str, title: str, tags: Mapping[str, str]) -> Iterator[_Run]:
     with connected() as mlflow:
-        client, name = mlflow.MlflowClient(), os.environ.get("MLFLOW_EXPERIMENT_NAME") or experiment
-        found = client.get_experiment_by_name(name)
-        # Without a kind, MLflow's UI opens an experiment on its tracing pages, which are empty.
-        number = (
-            found.experiment_id
-            if found
-            else client.create_experiment(name, tags={"mlflow.experimentKind": "custom_model_development"})
-        )
+        number = _experiment_id(mlflow, os.environ.get("MLFLOW_EXPERIMENT_NAME") or experiment)
         tags = {**tags, "hci.version": hci.__version__}
         with mlflow.start_run(
             experiment_id=number, run_name=title, tags=tags, nested=bool(mlflow.active_run())
         ) as active:
             yield _Run(mlflow, active.info)
+
+
+def _experiment_id(mlflow: Any, name: str) -> str:
+    client = mlflow.MlflowClient()
+    if (found := client.get_experiment_by_name(name)) is None:
+        try:
+            # Without a kind, MLflow's UI opens an experiment on its tracing pages, which are empty.
+            return client.create_experiment(name, tags={"mlflow.experimentKind": "custom_model_development"})
+        except mlflow.MlflowException as error:
+            if error.error_code != "RESOURCE_ALREADY_EXISTS":
+                raise
+            found = client.get_experiment_by_name(name)  # another run came first
+    if found.lifecycle_stage == "deleted":
+        raise InputError(
+            f"The experiment '{name}' was deleted. Restore it with `mlflow experiments restore --experiment-id "
+            f"{found.experiment_id}`, or name another in MLFLOW_EXPERIMENT_NAME."
+        )
+    return found.experiment_id

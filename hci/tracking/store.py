@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from hci.errors import InputError
+from hci.tracking.causes import first_line
 
 MODEL_NAME = "baseline"
 _DEFAULTS = {
@@ -17,9 +18,9 @@ _DEFAULTS = {
     "MLFLOW_ENABLE_ARTIFACTS_PROGRESS_BAR": "false",
     "MLFLOW_SUPPRESS_PRINTING_URL_TO_STDOUT": "true",
     "MLFLOW_LOGGING_LEVEL": "ERROR",
-    # MLflow's own seven retries would hold a finished result for minutes when the server is down.
-    "MLFLOW_HTTP_REQUEST_MAX_RETRIES": "2",
 }
+# MLflow's own seven retries of two minutes each would hold a finished command for a quarter of an hour.
+_PATIENCE = {"MLFLOW_HTTP_REQUEST_MAX_RETRIES": "0", "MLFLOW_HTTP_REQUEST_TIMEOUT": "8", "PGCONNECT_TIMEOUT": "8"}
 
 
 def store_uri() -> str:
@@ -41,13 +42,33 @@ def connected() -> Iterator[Any]:
     chosen, variable = mlflow.is_tracking_uri_set(), os.environ.get("MLFLOW_TRACKING_URI")
     if not chosen:
         mlflow.set_tracking_uri(store_uri())
+    limits = {name: value for name, value in _PATIENCE.items() if name not in os.environ}
+    os.environ.update(limits)
     try:
+        _reach(mlflow, mlflow.get_tracking_uri())
         yield mlflow
     finally:
+        for name in limits:
+            os.environ.pop(name, None)
         if not chosen:
             mlflow.set_tracking_uri(None)  # type: ignore[arg-type]
             if variable is None:
                 os.environ.pop("MLFLOW_TRACKING_URI", None)
+
+
+def _reach(mlflow: Any, uri: str) -> None:
+    """Try a database once ourselves, since MLflow would try again for 100 seconds."""
+    if not uri.startswith(("sqlite", "postgresql")):
+        return
+    import sqlalchemy
+
+    from hci.tracking.local_store import open_store
+
+    url = sqlalchemy.make_url(uri)
+    if uri.startswith("postgresql"):
+        sqlalchemy.create_engine(url, poolclass=sqlalchemy.NullPool).connect().close()
+    elif url.database and url.database != ":memory:" and "uri" not in url.query:
+        open_store(mlflow, Path(url.database).absolute())
 
 
 def is_address(text: str) -> bool:
@@ -63,9 +84,11 @@ def download_baseline(address: str) -> Iterator[tuple[Path, str]]:
             with connected() as mlflow:
                 mlflow.artifacts.download_artifacts(full, dst_path=scratch)
                 full = _pinned(mlflow.MlflowClient(), full)
+        except InputError as error:
+            raise InputError(f"{address}: {error}") from error
         except Exception as error:
             raise InputError(
-                f"{address}: cannot be fetched from MLflow ({str(error).splitlines()[0][:300]}). "
+                f"{address}: cannot be fetched from MLflow ({first_line(error)}). "
                 "Check the address in `hci ui`, and MLFLOW_TRACKING_URI."
             ) from error
         manifest = next(Path(scratch).rglob("baseline.json"), None)

@@ -11,7 +11,7 @@ from contextlib import suppress
 import psutil
 
 from hci.errors import InputError
-from hci.tracking.store import set_defaults, store_uri
+from hci.tracking.store import connected, set_defaults, store_uri
 
 HOST = "127.0.0.1"
 
@@ -25,6 +25,9 @@ def serve(port: int, announce: Callable[[str], None]) -> None:
     with socket.socket() as probe:
         if probe.connect_ex((HOST, port)) == 0:
             raise InputError(f"Port {port} is in use. Choose another with --port.")
+    if store.startswith("sqlite"):
+        with connected():  # creates the store whole, or follows a move
+            pass
     set_defaults()
     os.environ.setdefault("MLFLOW_SERVER_ENABLE_JOB_EXECUTION", "false")
     os.environ["MLFLOW_BACKEND_STORE_URI"] = store  # not an argument, which would show its password to other users
