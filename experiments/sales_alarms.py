@@ -42,9 +42,11 @@ def home_sales(a_month: int, seed: int) -> pd.DataFrame:
 def simulated(seeds: int) -> Iterator[dict[str, Any]]:
     stones = real_stones()
     for seed in range(seeds):
-        sets = {f"{count} sales a month": (home_sales(count, seed), HOMES, "month") for count in (40, 400)}
-        sets["2,000 listings a week"] = (listings(stones, 2_000, "all three", seed), "diamonds", None)
-        for name, (rows, market, period) in sets.items():
+        for name, rows, market, period in (
+            ("40 sales a month", home_sales(40, seed), HOMES, "month"),
+            ("400 sales a month", home_sales(400, seed), HOMES, "month"),
+            ("2,000 listings a week", listings(stones, 2_000, "all three", seed), "diamonds", None),
+        ):
             for method in METHODS:
                 series = getattr(hci, method)(rows, market=market, period=period)
                 yield {"data": name, "method": method, **alarms(series, "")}
@@ -67,7 +69,7 @@ def real() -> Iterator[dict[str, Any]]:
 def main() -> None:
     parser = reporting.parser(__doc__)
     parser.add_argument("--only", nargs="+", choices=["simulated", "real"], default=["simulated", "real"])
-    parser.add_argument("--seeds", type=int, default=5)
+    parser.add_argument("--seeds", type=int, default=4)
     options = parser.parse_args()
     tables, metrics = {}, {}
     for name in options.only:

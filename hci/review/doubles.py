@@ -7,7 +7,7 @@ import pandas as pd
 
 from hci.dataset.dataset import Dataset, Mask
 from hci.dataset.sales_records import REPEAT
-from hci.findings import Finding, warning
+from hci.findings import Finding
 
 _NARROWING = 0.2
 """With this share of a period's rows entered twice, its interval is too narrow by a sixth or so."""
@@ -24,14 +24,19 @@ def entered_twice(data: Dataset) -> Iterator[Finding]:
     for position in np.flatnonzero(shares):
         period, own = data.labels[position], doubled & (data.periods == position)
         seen = (
-            f"In {period}, {shares[position]:.0%} of the sales were entered more than once. They count for too much, "
+            f"{period}: {shares[position]:.0%} of the sales were entered more than once. They count for too much, "
             "and any confidence interval is too narrow."
         )
-        about = {"period": period, "figures": {"share": float(shares[position])}, "rows": data.lines_by_file(own)}
-        if shares[position] >= _NARROWING:
-            yield Finding("entered-twice", "review", seen, advice, "sales entered twice", **about)  # type: ignore[arg-type]
-        else:
-            yield warning("entered-twice", seen, advice, status="some sales entered twice", **about)
+        yield Finding(
+            "entered-twice",
+            "review" if shares[position] >= _NARROWING else "warning",
+            seen,
+            advice,
+            "sales entered twice",
+            period,
+            figures={"share": float(shares[position])},
+            rows=data.lines_by_file(own),
+        )
 
 
 def _doubled(data: Dataset) -> Mask:

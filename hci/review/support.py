@@ -28,7 +28,7 @@ def weak_links(data: Dataset, rows: pd.DataFrame, groups: Codes, base: str) -> I
     """`groups` holds the set, item or category within which each of the data's rows is compared."""
     links = linking_sales(groups, data.periods, len(data.labels), data.labels.index(base), FEW)
     valued = rows.dropna(subset="index").set_index("period")["n"]
-    for position in np.flatnonzero((links > 0) & (links < FEW)):
+    for position in np.flatnonzero((links > 0) & (links < FEW)).tolist():
         period, count = data.labels[position], int(links[position])
         if period in valued and count == 1:
             own = np.arange(len(groups))[data.span(position)]
