@@ -6,8 +6,9 @@ Variances are in units of one lot's. A cell is one member's sales in one month.
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
+
+from hci.compiling import kernel
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -39,7 +40,7 @@ class Filtered(NamedTuple):
     """What the likelihood needs."""
 
 
-@njit(cache=True)
+@kernel()
 def filter_levels(cells: Cells, segment_of: Ints, months: int, segment_drift: float, own_drift: float) -> Filtered:
     """Estimate the levels in months 0 to `months - 1`, each from that month's sales and earlier ones."""
     segments, members = segment_of.max() + 1, len(segment_of)
@@ -79,7 +80,7 @@ def filter_levels(cells: Cells, segment_of: Ints, months: int, segment_drift: fl
     return Filtered(levels, owns, own_doubts, surprises, squares, log_determinant)
 
 
-@njit(cache=True)
+@kernel()
 def own_changes(
     found: Filtered,
     own_drift: float,
@@ -107,7 +108,7 @@ def own_changes(
     return changes
 
 
-@njit(cache=True)
+@kernel()
 def changes_since(
     since: int, start: Floats, doubt: Floats, own_drift: float, month: Ints, member: Ints, residual: Floats
 ) -> Floats:

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
+
+from hci.compiling import kernel
 
 WEIGHTINGS = ("date", "order")
 MEDIUM, FREQUENT, CORE = 11, 60, 30
@@ -55,7 +56,7 @@ def moving_windows(
     return list(map(Window, ends, means, lots))
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@kernel(nogil=True, error_model="numpy")
 def _weighted_means(
     artist: NDArray[np.integer],
     price: NDArray[np.float64],
