@@ -14,7 +14,7 @@ from hci.series import marks
 
 FEW = 5
 _MOST_OF_IT = 0.8
-_BY_CHANCE = 0.05
+_BY_CHANCE = 0.002
 _NO_WIDTH = 1e-7
 
 

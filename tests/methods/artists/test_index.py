@@ -21,7 +21,7 @@ def test_the_base_is_the_first_full_window():
     assert values(series)[:"2019-11"].isna().all()
     assert list(values(series)["2019-12":]) == pytest.approx([1000] * 3)
     assert list(series.rows["status"][22:24]) == ["window not yet full", "ok"]
-    assert not series.warnings
+    assert {f.code for f in series.findings if f.severity != "note"} == {"stale"}  # these prices never change
 
 
 def test_a_chosen_base_may_lie_in_a_window_that_is_not_full():
