@@ -1,6 +1,7 @@
 """Sharing work among this machine's cores. The compiled kernels release the interpreter, so threads are enough."""
 
 import os
+import sys
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -13,6 +14,18 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 Progress = Callable[[int, int], None]
 """Told how many tasks are done, and how many there are."""
+
+
+def reporter(progress: Progress | bool | None, description: str) -> Progress:
+    """The user's own callback, or for True a counter on standard error that a terminal or a notebook redraws."""
+    if callable(progress):
+        return progress
+
+    def show(done: int, total: int) -> None:
+        if progress:
+            print(f"\r{description}: {done:,} of {total:,}", end="\n" * (done == total), file=sys.stderr, flush=True)
+
+    return show
 
 
 def core_count(jobs: int | None) -> int:

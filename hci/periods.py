@@ -2,6 +2,7 @@
 
 import re
 from datetime import date
+from typing import Literal, get_args
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,8 @@ from numpy.typing import NDArray
 
 from hci.errors import InputError, check_choice
 
-PERIODS = ("day", "week", "month", "quarter", "year")
+Period = Literal["day", "week", "month", "quarter", "year"]
+PERIODS: tuple[str, ...] = get_args(Period)
 MAX_PERIODS = 5_000
 _MONTHS = {"month": 1, "quarter": 3, "year": 12}
 _MONDAY_OFFSET = 3  # 1970-01-01 was a Thursday
