@@ -167,10 +167,13 @@ def _publish(series: "IndexSeries", name: str, delivery: Delivery) -> "tuple[Fin
 @contextmanager
 def tracking_may_fail() -> Iterator[None]:
     """The result is already printed and saved, so whatever MLflow raises is only a warning."""
+    from hci.tracking.causes import first_line
+
+    sys.stdout.flush()  # a program that reads the result need not wait for MLflow
     try:
         yield
+    except InputError as error:
+        terminal.remark(warnings=[f"the run was not tracked in MLflow. {error}"])
     except Exception as error:
-        cause = str(error).strip().splitlines()[0][:300] if str(error).strip() else type(error).__name__
-        terminal.remark(
-            warnings=[f"the run was not tracked in MLflow ({cause}). Check MLFLOW_TRACKING_URI, or pass --no-track."]
-        )
+        advice = "Check MLFLOW_TRACKING_URI, or pass --no-track."
+        terminal.remark(warnings=[f"the run was not tracked in MLflow ({first_line(error)}). {advice}"])

@@ -1,5 +1,6 @@
 """`hci forecast`, `hci compare` and `hci report`."""
 
+import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -91,7 +92,14 @@ def report(
     horizon: Annotated[int, Option(help="Periods to forecast. 0 for no forecast.")] = 4,
 ) -> None:
     """Write a report on the first series, compared with any others, as one HTML file or a PDF."""
-    hci.write_report([reading.read(source) for source in series], out, title=title, horizon=horizon)
+    from hci.report.fonts import MissingFontWarning
+
+    given = [reading.read(source) for source in series]
+    with warnings.catch_warnings(record=True, action="always", category=MissingFontWarning) as caught:
+        hci.write_report(given, out, title=title, horizon=horizon)
+    terminal.remark(
+        warnings=[str(warning.message) for warning in caught or () if warning.category is MissingFontWarning]
+    )
     terminal.say(f"Wrote {out}.")
 
 

@@ -12,6 +12,7 @@ import vl_convert
 from markupsafe import Markup
 
 from hci.report.document import ArtistViews, Chart, Document
+from hci.report.fonts import warn_of_missing_fonts
 
 _TEMPLATES = files("hci.report") / "templates"
 
@@ -28,7 +29,8 @@ def html(document: Document) -> bytes:
 
 
 def pdf(document: Document) -> bytes:
-    content = json.dumps(document, default=_printable, allow_nan=False)
+    content = json.dumps(document, default=_printable, allow_nan=False, ensure_ascii=False)
+    warn_of_missing_fonts(content)
     made: bytes = typst.compile(_template("report.typ").encode(), sys_inputs={"document": content})
     return made
 
