@@ -58,7 +58,7 @@ def _empty(evidence: Evidence, sample: Rows, counts: Floats) -> dict[str, float]
     for name in characteristics(evidence.rows, evidence.market):
         if evidence.fields is not None and name not in evidence.fields:
             continue
-        column, stand_in = evidence.rows[name].iloc[sample], evidence.market.fields[name].empty
+        column, stand_in = evidence.rows[name].array[sample], evidence.market.fields[name].empty
         empty = column.isna() | (column == stand_in) if stand_in else column.isna()
-        shares[name] = round(float(np.average(empty.to_numpy(), weights=counts)), 5)
+        shares[name] = round(float(np.average(empty, weights=counts)), 5)
     return shares
