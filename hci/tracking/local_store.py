@@ -3,6 +3,7 @@
 import os
 import sqlite3
 import uuid
+import warnings
 from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
@@ -35,7 +36,8 @@ def _empty_store(mlflow: Any) -> list[str]:
     """The statements that make a new store. MLflow commits dozens of migrations one by one, so it does so in memory."""
     address = f"file:{uuid.uuid4().hex}?mode=memory&cache=shared"
     with closing(sqlite3.connect(address, uri=True, isolation_level=None)) as memory:
-        mlflow.MlflowClient(f"sqlite:///{address}&uri=true&check_same_thread=false")
+        with warnings.catch_warnings(action="ignore", category=DeprecationWarning):  # of a pool; either will do
+            mlflow.MlflowClient(f"sqlite:///{address}&uri=true&check_same_thread=false")
         return [statement for statement in memory.iterdump() if statement not in ("BEGIN TRANSACTION;", "COMMIT;")]
 
 
