@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 REQUIREMENTS = (
     *("charset-normalizer", "currencyconverter", "isal", "joblib", "llvmlite", "numba", "numpy", "pandas"),
-    *("pyarrow", "pydantic", "python-calamine", "scikit-learn", "scipy", "threadpoolctl"),
+    *("pyarrow", "pydantic", "python-calamine", "scikit-learn", "scipy"),
 )
 """What valuing can import. MLflow adds itself. Never hci: no registry holds it, so a stranger could take its name."""
 
