@@ -33,7 +33,7 @@ def average_over_like_items(
     *,
     by_all: bool = False,
 ) -> Averaged:
-    """Any grade, category, list of traits or number may be `unknown`. Every other level must be one that was seen.
+    """Any field may be `unknown`. Every other level must be one that was seen.
 
     A row is priced once with the unknown fields of each of the baseline's items that are nearest in the known fields.
     Those fields are taken together from one item, so that no impossible combination is priced.

@@ -99,7 +99,7 @@ class Encoder:
     snapshots: int = 1
 
     @cached_property
-    def _blends(self) -> list[dict[str, int]]:
+    def blends(self) -> list[dict[str, int]]:
         sizes = {feature.name: len(feature.levels) for feature in self.features}
         present = [{name: weight for name, weight in blend.items() if name in sizes} for blend in self.market.blends]
         return [blend for blend in present if len(blend) > 1]
@@ -116,7 +116,7 @@ class Encoder:
                 inputs += [ModelInput(feature.name, "trait", 2) for _ in feature.levels]
             elif feature.kind != "text":
                 inputs.append(ModelInput(feature.name, feature.kind, len(feature.levels), feature.log))
-        inputs += [ModelInput(" & ".join(blend), "blend") for blend in self._blends]
+        inputs += [ModelInput(" & ".join(blend), "blend") for blend in self.blends]
         inputs += [ModelInput(SNAPSHOT, "grade", self.snapshots)] * (self.snapshots > 1)
         return inputs + [ModelInput(TEXT, "number")] * bool(self.texts)
 
@@ -195,7 +195,7 @@ class Encoder:
     def _with_blends(self, coded: Coded) -> Coded:
         """A blend shares one joint code with the grades that it is made of."""
         codes, values, sources = list(coded.codes), list(coded.values), list(coded.sources)
-        for blend in self._blends:
+        for blend in self.blends:
             weights = {self.position(name) or 0: weight for name, weight in blend.items()}
             first, *others = dict.fromkeys(sources[position] for position in weights)
             if math.prod(len(values[sources.index(source)]) for source in (first, *others)) > _MAX_JOINT_CODES:

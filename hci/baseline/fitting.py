@@ -13,10 +13,12 @@ from hci.baseline.encoding import Encoder, learn_features
 from hci.baseline.frozen import Baseline
 from hci.baseline.model import predict_by_fold
 from hci.baseline.outliers import OUTLIER, outlying
+from hci.baseline.ratio_study import study_rows
 from hci.baseline.recipe import Recipe
 from hci.baseline.trainers import Examples
 from hci.baseline.wording import Wording
 from hci.baseline.words import Documents
+from hci.baseline.worth import field_worth
 from hci.dataset.dataset import Dataset
 from hci.dataset.kinds import BROAD_KINDS
 from hci.dataset.snapshots import MANY_DATES
@@ -65,7 +67,8 @@ def fit_baseline(data: Dataset, recipe: Recipe, jobs: int | None, progress: Prog
     values = np.bincount(classes[kept], prices[kept], len(scheme.labels)).astype(float)
     scheme = replace(scheme, weights=blended_weights(values, recipe.equal_share).tolist())
     misses = (target - fitted.held_out)[last][kept]
-    samples = assessment.held_out_by_class(misses, classes[kept], folds.stands_for[last][kept], len(values))
+    stands_for = folds.stands_for[last][kept]
+    samples = assessment.held_out_by_class(misses, classes[kept], stands_for, len(values))
 
     item_buckets = buckets_of(hashes)
     by_id = id_buckets(rows, item_buckets)
@@ -85,6 +88,10 @@ def fit_baseline(data: Dataset, recipe: Recipe, jobs: int | None, progress: Prog
         **assessment.error_summary(np.concatenate(samples)),
         "classes": assessment.class_table(scheme, classes[kept], samples),
         "importance": assessment.importance(fitted.fold_models, encoder, rows[kept], jobs),
+        "worth": field_worth(fitted.models, encoder, rows[kept]),
+        "ratio_study": study_rows(
+            prices[kept] / np.exp(misses), prices[kept], classes[kept], scheme.labels, stands_for
+        ),
         "notes": list(data.notes),
         "warnings": list(data.warnings),
     }

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from hci.baseline import packing
+from hci.baseline import packing, ratio_study, worth
 from hci.baseline.classes import ClassScheme
 from hci.baseline.encoding import Encoder, Feature
 from hci.baseline.folder import damaged, read_folder, write_folder
@@ -23,7 +23,7 @@ from hci.tracking.store import download_baseline, is_address
 if TYPE_CHECKING:
     from hci.baseline.likeness import Likeness
 
-_SUMMARY_KEYS = ("id", "label", "rows", "mape", "mdape", "classes")
+_SUMMARY_KEYS = ("id", "label", "rows", "mape", "mdape", "classes", "worth", "ratio_study")
 
 
 class Baseline:
@@ -67,6 +67,24 @@ class Baseline:
         """How many points held-out MAPE rises when each field is shuffled."""
         return pd.Series(self.manifest["importance"], name="importance")
 
+    @cached_property
+    def worth(self) -> pd.DataFrame:
+        """What each field is worth: the `premium`, in per cent, of each `level` over the typical one."""
+        rows = self.manifest.get("worth") or worth.field_worth(self.models, self.encoder, self.items())
+        return pd.DataFrame(rows, columns=worth.COLUMNS).astype({"n": "Int64"})
+
+    @cached_property
+    def ratio_study(self) -> pd.DataFrame:
+        """The median ratio of value to price, COD, PRD and PRB on held-out items, by class and price band.
+
+        It is empty for a baseline with one model from release 0.2 or earlier, which kept no held-out ratios.
+        """
+        rows = self.manifest.get("ratio_study", [])
+        if not rows and len(self.models) > 1:
+            prices, stored = self.items("price")["price"].to_numpy(), self.reference
+            rows = ratio_study.study_rows(prices / stored["ratio"], prices, stored["class"], self.scheme.labels)
+        return pd.DataFrame(rows, columns=ratio_study.COLUMNS).astype(dict.fromkeys(ratio_study.STATISTICS, float))
+
     def items(self, only: str | None = None) -> pd.DataFrame:
         """The baseline snapshot's rows, or `only` one field of them."""
         return packing.unpack_items(self.files[packing.ITEMS], only)
@@ -79,7 +97,7 @@ class Baseline:
 
     def summary(self) -> dict[str, Any]:
         kinds = {"trainer": self.recipe.model, "method": self.recipe.method, "market": self.market.name}
-        return kinds | {name: self.manifest[name] for name in _SUMMARY_KEYS}
+        return kinds | {name: self.manifest[name] for name in _SUMMARY_KEYS if name in self.manifest}
 
     def __repr__(self) -> str:
         return "Baseline({id}: {trainer} on {rows:,} rows of {label}, held-out MAPE {mape:.2f}%)".format(

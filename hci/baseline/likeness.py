@@ -1,6 +1,7 @@
 """Which of the baseline's items are most like a given one."""
 
 from collections.abc import Collection
+from copy import copy
 
 import numpy as np
 import pandas as pd
@@ -8,7 +9,7 @@ from scipy.spatial import KDTree
 
 from hci.baseline.assessment import log_unit_prices
 from hci.baseline.coded import Floats, Rows
-from hci.baseline.encoding import SNAPSHOT, Encoder
+from hci.baseline.encoding import SNAPSHOT, TEXT, Encoder
 from hci.baseline.linear_fit import fit_start
 from hci.baseline.model import Model
 from hci.baseline.unknown import Unknown, by_unknown_fields
@@ -28,6 +29,12 @@ class Likeness:
         self._effects = fit_start(inputs, log_unit_prices(self.items, encoder.market.unit), self._encoder)
         self._known = self._coordinates(self.items)
 
+    def among(self, items: pd.DataFrame) -> "Likeness":
+        """The same measure of distance, to other items."""
+        other = copy(self)
+        other.items, other._known = items, self._coordinates(items)
+        return other
+
     def nearest(self, rows: pd.DataFrame, count: int, unknown: Unknown) -> tuple[Floats, Rows]:
         """For each row, the distances and positions of the `count` nearest `items`, by the fields that are known."""
         distances, places = np.zeros((len(rows), count)), np.zeros((len(rows), count), np.int64)
@@ -38,7 +45,9 @@ class Likeness:
     def _nearest(self, rows: pd.DataFrame, count: int, ignoring: Collection[str]) -> tuple[Floats, Rows]:
         """Ties are settled by a fixed draw."""
         anything = self.items.iloc[np.zeros(len(rows), int)].set_axis(rows.index)
-        wanted = self._coordinates(rows.assign(**{name: anything[name] for name in ignoring}))
+        texts = set(self._encoder.texts)
+        wanted = self._coordinates(rows.assign(**{name: anything[name] for name in {*ignoring} - texts}))
+        ignoring = [*ignoring, TEXT] if texts <= {*ignoring} else ignoring
         used = [at for at, (name, _) in enumerate(wanted) if name not in ignoring]
         luck = scrambled(len(self.items)) / 2.0**64 * _TIE_BREAK
         tree = KDTree(np.column_stack([luck, *(self._known[at][1] for at in used)]))

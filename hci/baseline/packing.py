@@ -50,6 +50,7 @@ def pack(
     known = encoder.market.fields
     stored = {"id", "price", *encoder.texts, *(name for name in known if known[name].kind in FEATURE_KINDS)}
     names = [name for name in items if name in stored]
+    dated = ["date"] * ("date" in items)
     trees = {
         f"{number}.{field.name}": getattr(model.trees, field.name)
         for number, model in enumerate(models)
@@ -64,7 +65,7 @@ def pack(
     files = {
         TREES: _archive(trees),
         REFERENCE: _archive(reference),
-        ITEMS: _archive(_item_arrays(items[names]), packed=True),
+        ITEMS: _archive(_item_arrays(items[[*names, *dated]]), packed=True),
     }
     definition = {
         "recipe": recipe.model_dump(mode="json"),

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -13,6 +13,7 @@ from hci.baseline.coded import Floats
 from hci.baseline.frozen import Baseline
 from hci.baseline.model import predict_by_all, predict_by_fold
 from hci.baseline.reach import fallen_back, in_known_classes, lost_rows, unseen_levels, within_reach
+from hci.baseline.unknown import Unknown
 from hci.dataset.cleaning import Demands
 from hci.dataset.dataset import Dataset
 from hci.dataset.loading import Needs, Sources, load
@@ -37,10 +38,15 @@ class Priced:
     hashes: Hashes
     variance: Floats | None = None
     """What unknown fields add to the variance of each log price. None where every field is known."""
+    unknown: Unknown = field(default_factory=dict)
+    """The cells that were averaged over like items."""
 
     def take(self, rows: slice) -> "Priced":
         variance = None if self.variance is None else self.variance[rows]
-        return Priced(self.data.take(rows), self.expected[rows], self.classes[rows], self.hashes[rows], variance)
+        unknown = {name: mask[rows] for name, mask in self.unknown.items()}
+        return Priced(
+            self.data.take(rows), self.expected[rows], self.classes[rows], self.hashes[rows], variance, unknown
+        )
 
 
 def reading_for(baseline: Baseline, options: ReadOptions, also: Sequence[str] = ()) -> tuple[ReadOptions, Demands]:
@@ -128,14 +134,18 @@ def _differences(baseline: Baseline, table: CleanTable, basis: str | None, reduc
     return found
 
 
-def price_rows(baseline: Baseline, data: Dataset, jobs: int | None, *, by_all: bool = False) -> Priced:
+def price_rows(
+    baseline: Baseline, data: Dataset, jobs: int | None, *, by_all: bool = False, missing: Unknown | None = None
+) -> Priced:
     """By each row's own fold, as the index needs, or `by_all` the folds' models, which values an item better.
 
     A level that the baseline never saw is averaged over like items. `within_reach` says which such rows get here.
+    So are the cells that are `missing`.
     """
     models, unit, rows, variance = baseline.models, baseline.market.unit, data.rows, None
     # A trait that is new is ignored, so that the item keeps those that are known.
     unknown = unseen_levels(baseline, rows, kinds=("grade", "category"))
+    unknown |= {name: mask | unknown.get(name, False) for name, mask in (missing or {}).items()}
     if unknown:
         averaged = average_over_like_items(baseline, rows, unknown, jobs, by_all=by_all)
         inputs, hashes = baseline.encoder.encode(averaged.rows)
@@ -144,7 +154,8 @@ def price_rows(baseline: Baseline, data: Dataset, jobs: int | None, *, by_all: b
         inputs, hashes = baseline.encoder.encode(rows)
         predicted = predict_by_all(models, inputs, jobs) if by_all else predict_by_fold(models, inputs, hashes, jobs)
     expected = np.exp(predicted) * (rows[unit].to_numpy() if unit else 1)
-    return Priced(data, expected, baseline.scheme.classes(baseline.scheme.bands(inputs, expected)), hashes, variance)
+    classes = baseline.scheme.classes(baseline.scheme.bands(inputs, expected))
+    return Priced(data, expected, classes, hashes, variance, unknown)
 
 
 def price_known(baseline: Baseline, data: Dataset, jobs: int | None, fall_back: Sequence[str] = ()) -> Priced:

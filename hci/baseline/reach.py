@@ -16,7 +16,7 @@ WARN_UNSEEN, MANY_UNSEEN, REFUSE_UNSEEN = 0.02, 0.1, 0.5
 ALL = "all"
 FEW_UNSEEN, FELL_BACK = "few-unseen", "fell-back"
 _WITH_LEVELS = ("grade", "category", "traits")
-_SIZE_MARGIN = 1.5
+SIZE_MARGIN = 1.5
 _REVIEW_PULL = 0.01
 _UNSEEN = "the baseline never saw"
 _ROLLING = "Where new items keep arriving, use `hci index`, which learns them as they come."
@@ -49,7 +49,7 @@ def within_reach(baseline: Baseline, data: Dataset, fall_back: Collection[str] =
         data = data.leave_out(baseline.encoder.unseen(name, data.rows), f"whose {name} {_UNSEEN}", name, may_empty=True)
     if unit := baseline.market.unit:
         (low, high), sizes = baseline.manifest["unit_range"], data.rows[unit].to_numpy()
-        beyond = (sizes < low / _SIZE_MARGIN) | (sizes > high * _SIZE_MARGIN)
+        beyond = (sizes < low / SIZE_MARGIN) | (sizes > high * SIZE_MARGIN)
         reason = f"with {unit} far outside the baseline's {low:g} to {high:g}"
         data = data.leave_out(beyond, reason, unit, may_empty=True)
     # A newer year would be priced as the newest that was seen, and the difference would pass for a rise in prices.

@@ -39,7 +39,7 @@ def train(
 ) -> None:
     """Fit a price model to a snapshot, and freeze it as a baseline.
 
-    Prints the class weights, and the mean and median percentage errors (MAPE, MdAPE) on held-out items.
+    Prints the class weights, the mean and median percentage errors (MAPE, MdAPE), and a ratio study, on held-out items.
     """
     import pandas as pd
 
@@ -69,6 +69,10 @@ def train(
         for baseline in baselines
     ]
     terminal.show(pd.concat(tables), format, "Held-out errors, in per cent", decimals=3)
+    if format == "table":
+        studies = [b.ratio_study.assign(snapshot=b.manifest["label"], model=b.recipe.model) for b in baselines]
+        shown = ["snapshot", "model"] * (len(baselines) > 1) + list(baselines[0].ratio_study)
+        terminal.show(pd.concat(studies)[shown], format, "Ratio study of value to price, on held-out items", decimals=3)
     terminal.remark(
         *(dict.fromkeys(text for b in baselines for text in b.manifest[kind]) for kind in ("notes", "warnings"))
     )

@@ -1,34 +1,41 @@
 """`hci.value`: a price for each item, with an interval from the baseline's held-out errors."""
 
 import os
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass
 from statistics import NormalDist
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from hci.baseline.assessment import QUANTILE_GRID
 from hci.baseline.coded import Floats
 from hci.baseline.frozen import Baseline, load
-from hci.baseline.pricing import Priced, load_for, price_rows, reading_for
-from hci.baseline.reach import FEW_UNSEEN, fall_back_fields, fallen_back, way_round, within_reach
+from hci.baseline.model import predict_by_all
+from hci.baseline.pricing import Priced
+from hci.baseline.reach import FEW_UNSEEN, fall_back_fields
 from hci.dataset.options import ReadOptions
-from hci.dataset.reader import clean, open_in_market
-from hci.errors import InputError, check_level, did_you_mean
+from hci.errors import InputError, check_level
 from hci.files.cells import Sheet
-from hci.files.locating import Input, NamedFrame, locate_one
-from hci.findings import note
-from hci.markets.auctions.sizes import SIZE_FIELDS
-from hci.markets.market import Market
-from hci.markets.matching import find, spellings
+from hci.files.locating import Input, locate_one
 from hci.methods.ratio.measuring import BASE
 from hci.methods.ratio.scoring import score
+from hci.valuation.items import Items, price_items
 
-Items: TypeAlias = Input | Mapping[str, Any]
-"""A file, a DataFrame, or one item's fields."""
 ADDED = ("value", "lower", "upper", "reason")
+AVERAGED = "averaged"
+
+
+@dataclass(frozen=True, eq=False)
+class Moves:
+    """From the baseline's date to that of the values."""
+
+    factors: Floats
+    """One for each class."""
+    when: str
+    warnings: list[str]
 
 
 def value(
@@ -45,93 +52,86 @@ def value(
 
     Values are at the baseline's date, or moved by each class's level in the snapshot `at`. An item that cannot be
     valued has NaN and a `reason`. `attrs["notes"]` and `attrs["warnings"]` hold remarks.
-    `fall_back` names the fields, or is "all", in which a level that the baseline never saw is averaged over like items.
+    An optional field that is missing is averaged over like items, and a column `averaged` then names it.
+    `fall_back` names the fields, or is "all", in which a level that the baseline never saw is averaged too.
     The other keywords are those of `hci.read`.
     """
     check_level(level)
     frozen = load(baseline)
     fields = fall_back_fields(frozen, fall_back)
     priced, sheet = price_items(frozen, items, ReadOptions(**reading), jobs, fields)
-    data = priced.data.with_findings(*fallen_back(frozen, priced.data))
-    unmoved: tuple[Floats, str, list[str]] = np.ones(len(frozen.scheme.labels)), frozen.manifest["label"], []
-    factors, when, warnings = (
-        unmoved if at is None else _class_moves(frozen, at, jobs, {**reading, "fall_back": fields})
-    )
-    values = priced.expected * factors[priced.classes]
-    numbers = np.column_stack([values, values[:, None] * _spans(frozen, priced, level)])
-    added = pd.DataFrame(numbers, data.lines, list(ADDED[:3])).assign(reason="")
-    # Every row was either kept or rejected, so together and by line they are the file's rows in order.
-    added = pd.concat([added, _reasons(pd.concat([data.tables[0].rejected, data.dropped_from(0)]))]).sort_index()
-    given = items if isinstance(items, pd.DataFrame) else sheet.frame().reset_index(drop=True)
-    given = given.rename(columns={name: f"{name} (given)" for name in ADDED})
-    result = pd.concat([given, added.set_axis(given.index)], axis=1)
-    money = f", in {frozen.manifest['currency']}" if frozen.manifest["currency"] else ""
+    data, moves = priced.data, class_moves(frozen, at, jobs, {**reading, "fall_back": fields})
+    values = priced.expected * moves.factors[priced.classes]
+    numbers = np.column_stack([values, values[:, None] * spans(frozen, priced.classes, level, priced.variance)])
+    result = beside_given(items, sheet, priced, pd.DataFrame(numbers, columns=list(ADDED[:3])))
     result.attrs = {
-        "notes": [*data.notes, f"Values are as of {when}{money}, with {100 * level:g}% intervals."],
-        "warnings": [*data.warnings, *warnings],
+        "notes": [*data.notes, f"{as_of(frozen, moves)}, with {100 * level:g}% intervals."],
+        "warnings": [*data.warnings, *moves.warnings],
         "way_round": next((finding.advice for finding in data.findings if finding.code == FEW_UNSEEN), ""),
     }
     return result
 
 
-def _spans(baseline: Baseline, priced: Priced, level: float) -> Floats:
-    """Each row's bounds over its value: its class's held-out errors, widened by what unknown fields add."""
+def as_of(baseline: Baseline, moves: Moves) -> str:
+    currency = baseline.manifest["currency"]
+    return f"Values are as of {moves.when}" + (f", in {currency}" if currency else "")
+
+
+def beside_given(items: Items, sheet: Sheet, priced: Priced, numbers: pd.DataFrame) -> pd.DataFrame:
+    """All the rows that were given, with the `numbers` of those that were priced and the `reason` of the others."""
+    data, added = priced.data, numbers.set_axis(priced.data.lines).assign(reason="")
+    if priced.unknown:
+        added[AVERAGED] = averaged_fields(priced).to_numpy()
+    # Every row was either kept or rejected, so together and by line they are the file's rows in order.
+    added = pd.concat([added, _reasons(pd.concat([data.tables[0].rejected, data.dropped_from(0)]))]).sort_index()
+    given = items if isinstance(items, pd.DataFrame) else sheet.frame().reset_index(drop=True)
+    given = given.rename(columns={name: f"{name} (given)" for name in added})
+    return pd.concat([given, added.fillna({AVERAGED: ""}).set_axis(given.index)], axis=1)
+
+
+def averaged_fields(priced: Priced) -> pd.Series:
+    """For each row, the names of the fields that were averaged over like items."""
+    names = pd.Series("", range(len(priced.expected)), "str")
+    for name, mask in priced.unknown.items():
+        names[mask] += f", {name}"
+    return names.str.removeprefix(", ")
+
+
+def model_values(baseline: Baseline, rows: pd.DataFrame, jobs: int | None) -> tuple[Floats, NDArray[np.int16]]:
+    """The values at the baseline's date, and the classes, of rows whose every field is known."""
+    inputs, unit, scheme = baseline.encoder.encode(rows)[0], baseline.market.unit, baseline.scheme
+    values = np.exp(predict_by_all(baseline.models, inputs, jobs)) * (rows[unit].to_numpy() if unit else 1)
+    return values, scheme.classes(scheme.bands(inputs, values))
+
+
+def error_quantiles(baseline: Baseline, level: float) -> Floats:
+    """For each class, the lower bound, median and upper bound of its held-out log ratios of price to value."""
     tail = (1 - level) / 2
-    by_class = [np.interp([tail, 0.5, 1 - tail], QUANTILE_GRID, ratios) for ratios in baseline.reference["quantiles"]]
-    quantiles = np.array(by_class)[priced.classes]
+    return np.array([np.interp([tail, 0.5, 1 - tail], QUANTILE_GRID, own) for own in baseline.reference["quantiles"]])
+
+
+def spans(baseline: Baseline, classes: NDArray[np.int16], level: float, variance: Floats | None = None) -> Floats:
+    """Each row's bounds over its value: its class's held-out errors, widened by a further `variance` of the log."""
+    quantiles = error_quantiles(baseline, level)[classes]
     middle, ends = quantiles[:, [1]], quantiles[:, [0, 2]]
-    if priced.variance is not None:
-        extra = NormalDist().inv_cdf(1 - tail) * np.sqrt(priced.variance)[:, None]
+    if variance is not None:
+        extra = NormalDist().inv_cdf((1 + level) / 2) * np.sqrt(variance)[:, None]
         ends = np.where(extra > 0, middle + np.hypot(ends - middle, extra) * [-1, 1], ends)
     return np.exp(ends)
 
 
-def _class_moves(
-    baseline: Baseline, at: Input, jobs: int | None, reading: dict[str, Any]
-) -> tuple[Floats, str, list[str]]:
-    """Each class's factor since the baseline, the snapshot's label, and any warnings."""
+def class_moves(baseline: Baseline, at: Input | None, jobs: int | None, reading: dict[str, Any]) -> Moves:
+    if at is None:
+        return Moves(np.ones(len(baseline.scheme.labels)), baseline.manifest["label"], [])
     moved = score(baseline, locate_one(at), interval="normal", jobs=jobs, **reading)
     classes, (when, status) = moved.tables["classes"], moved.rows.loc[0, ["period", "status"]]
     if classes.empty:
         raise InputError(f"{when}: has no index to move values by ({status}). Give a fuller snapshot for --at.")
     imputed = [f"{when}: {status}."] if classes["imputed"].any() else []
-    return classes["level"].to_numpy() / BASE, when, [*moved.warnings, *imputed]
+    return Moves(classes["level"].to_numpy() / BASE, when, [*moved.warnings, *imputed])
 
 
 def _reasons(rejected: pd.DataFrame) -> pd.DataFrame:
     """Reasons are worded to follow a count of rows, and here stand alone, with the value at fault."""
     alone = rejected["reason"].str.replace("^(with|whose|of) ", "", regex=True)
     return (alone + (" (" + rejected["value"] + ")").where(rejected["value"] != "", "")).to_frame("reason")
-
-
-def price_items(
-    baseline: Baseline, items: Items, options: ReadOptions, jobs: int | None, fall_back: Sequence[str] = ()
-) -> tuple[Priced, Sheet]:
-    if options.currency or options.has_own_rates:
-        raise InputError("Values are in the baseline's own currency. Leave out --currency, --rates and --more-rates.")
-    found = _one_item(baseline, items) if isinstance(items, Mapping) else locate_one(items)
-    reading, demands = reading_for(baseline, options)
-    sheet, market = open_in_market(found, reading, demands.headers.values())
-    table = clean(sheet, market, reading, replace(demands, priced=False))
-    data = load_for(baseline, table, options, priced=False)
-    if advice := way_round(baseline, data.rows, fall_back):
-        data = data.with_findings(note(FEW_UNSEEN, "Some levels are new to the baseline.", advice))
-    return price_rows(baseline, within_reach(baseline, data, fall_back), jobs, by_all=True), sheet
-
-
-def _one_item(baseline: Baseline, item: Mapping[str, Any]) -> NamedFrame:
-    item = {_field_named(baseline.market, given): cell for given, cell in item.items()}
-    given = {*item, *(["area"] if item.keys() & set(SIZE_FIELDS) else [])}
-    if lacking := [feature for feature in baseline.encoder.features if feature.name not in given]:
-        examples = ", ".join(f"{f.name} (such as {f.levels[-1]})" if f.levels else f.name for f in lacking)
-        raise InputError(f"The baseline also prices by {examples}. Give each, as in --{lacking[0].name} VALUE.")
-    return NamedFrame("the item", pd.DataFrame([item]))
-
-
-def _field_named(market: Market, given: str) -> str:
-    spelt = (
-        [given] if given in market.names else [name for name in market.names if find([given], spellings(market, name))]
-    )
-    if not spelt:
-        raise InputError(f"The {market.name} market has no field '{given}'.{did_you_mean(given, market.names)}")
-    return spelt[0]

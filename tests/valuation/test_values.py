@@ -79,6 +79,7 @@ def test_one_stone_by_options(cli):
     frame = cli("value", "b", *options, "--comparables", 2, "--format", "csv").frame()
     assert frame["value"][0] == pytest.approx(hci.value(baseline(), ONE)["value"][0])
     assert frame["comparables"][0].count(" at ") == 2
-    assert "also prices by location" in cli("value", "b", *options[:-2]).err
+    assert "also prices by carat" in cli("value", "b", *options[2:]).err
+    assert cli("value", "b", *options[:-2], "--format", "csv").frame()["averaged"][0] == "location"
     assert "no field 'colur'. Did you mean 'colour'?" in cli("value", "b", *options, "--colur", "G").err
     assert cli("value", "b", *options, "--shape=Kite").code == 2

@@ -1,0 +1,51 @@
+"""The interval of a collection's total. Items' own errors partly cancel in a sum, and their common errors do not."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hci.baseline.assessment import QUANTILE_GRID
+from hci.baseline.coded import Floats
+from hci.baseline.frozen import Baseline
+from hci.baseline.model import predict_by_all
+from hci.baseline.pricing import Priced
+
+_DRAWS, _ITEMS_AT_A_TIME = 10_000, 200
+
+
+def shared_model_variance(baseline: Baseline, priced: Priced, values: Floats) -> Floats:
+    """What the model's errors on like items add to the variance of each period's total, beyond each item's own.
+
+    `values` has a row for each priced item. Each class's level is a mean of limited size. Each fold's model left out
+    a part of the baseline, so their totals give the jackknife's estimate of the covariances between items.
+    """
+    spreads = np.var(baseline.reference["quantiles"], axis=1) / np.maximum(baseline.errors["n"].to_numpy()[:-1], 1)
+    variance = sum(spread * values[priced.classes == at].sum(axis=0) ** 2 for at, spread in enumerate(spreads))
+    if (folds := len(baseline.models)) > 1 and len(values):
+        known = ~np.any(
+            [np.zeros(len(values), bool), *(baseline.encoder.unseen(n, priced.data.rows) for n in priced.unknown)],
+            axis=0,
+        )
+        inputs, values = baseline.encoder.encode(priced.data.rows[known])[0], values[known]
+        logs = np.array([predict_by_all([model], inputs, 1) for model in baseline.models])
+        apart = logs - logs.mean(axis=0)
+        between_items = ((apart @ values) ** 2 - apart**2 @ values**2).sum(axis=0)
+        variance += np.maximum(between_items, 0) * (folds - 1) / folds
+    return np.asarray(variance)
+
+
+def total_bounds(
+    baseline: Baseline, values: Floats, classes: NDArray[np.int16], extra: Floats, common: Floats, level: float
+) -> tuple[Floats, Floats]:
+    """By simulation, for each period. `extra` is each item's further variance of the log, and `common` the total's."""
+    random, totals = np.random.default_rng(0), np.zeros((_DRAWS, values.shape[1]))
+    order = np.lexsort([extra, classes, values[:, -1]])  # so that the order of the file's rows does not matter
+    for start in range(0, len(order), _ITEMS_AT_A_TIME):
+        part = order[start : start + _ITEMS_AT_A_TIME]
+        ranks = random.integers(len(QUANTILE_GRID), size=(_DRAWS, len(part)))
+        errors = baseline.reference["quantiles"][classes[part], ranks]
+        totals += np.exp(errors + np.sqrt(extra[part]) * random.standard_normal(errors.shape)) @ values[part]
+    total = values.sum(axis=0)
+    totals *= np.exp(random.standard_normal((_DRAWS, 1)) * np.sqrt(common) / total)
+    lower, upper = np.quantile(totals, [(1 - level) / 2, (1 + level) / 2], axis=0)
+    # Prices are skewed upwards, so the sum of very many can be sure to exceed the sum of their values.
+    return np.minimum(lower, total), np.maximum(upper, total)
