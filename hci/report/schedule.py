@@ -127,7 +127,7 @@ def _basis(collection: Collection) -> list[Block]:
     index = f"the index '{collection.series.name}'" if collection.series.name else "the index"
     paragraphs = {
         f"Model: the item is valued from its characteristics, by a model of {about['rows']:,} {prices} of "
-        f"{wording.period(about['label'])} (baseline {about['id']}). On items that it did not see, the model's median "
+        f"{wording.period(about['label'])} (baseline {about['id']}). On items that it did not see, its median "
         f"error was {wording.percent(about['mdape'])}. It then moves with {index}.": "model" in used,
         f"Purchase: the item's own purchase price moves with {index} from the date of purchase. Its interval is as "
         "wide as the model's errors on items of its class.": "purchase" in used,

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Literal, Unpack
 
 import numpy as np
 import pandas as pd
@@ -11,6 +11,7 @@ import pandas as pd
 from hci.baseline.frozen import Baseline, load
 from hci.baseline.pricing import Priced
 from hci.baseline.reach import fall_back_fields
+from hci.dataset.keywords import ReadKeywords
 from hci.dataset.options import ReadOptions
 from hci.errors import InputError, check_choice, check_level
 from hci.files.cells import Sheet
@@ -54,7 +55,7 @@ def value_collection(
     level: float = 0.95,
     fall_back: str | Sequence[str] = (),
     jobs: int | None = None,
-    **reading: Any,
+    **reading: Unpack[ReadKeywords],
 ) -> Collection:
     """Value each holding, and their total, in every period of a series.
 

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Sequence
-from typing import Any
+from typing import Unpack
 
 import numpy as np
 import pandas as pd
@@ -11,6 +11,7 @@ from hci.baseline.frozen import Baseline, load
 from hci.baseline.outliers import outlying
 from hci.baseline.pricing import load_for, price_known
 from hci.baseline.reach import fall_back_fields, unseen_levels
+from hci.dataset.keywords import ReadKeywords
 from hci.dataset.options import ReadOptions
 from hci.errors import check_at_least
 from hci.files.locating import Input
@@ -24,12 +25,19 @@ def comparables(
     count: int = 5,
     at: Input | None = None,
     fall_back: str | Sequence[str] = (),
-    **reading: Any,
+    **reading: Unpack[ReadKeywords],
 ) -> pd.DataFrame:
     """For each `item` that can be valued, numbered from 1, the `count` nearest distinct items, with price and date.
 
-    They come from the baseline, or from the later snapshot `at`. `distance` adds up, field by field, about how much of
-    the log price their differences are worth.
+    `distance` adds up, field by field, about how much of the log price their differences are worth.
+
+    Args:
+        baseline: A baseline, or its folder or address.
+        items: A file, a DataFrame, or one item's fields.
+        count: The number of comparables for each item.
+        at: A later snapshot to take them from, in place of the baseline.
+        fall_back: The fields, or "all", in which a level that the baseline never saw is ignored.
+        **reading: The keywords of `hci.read`.
     """
     check_at_least("--comparables", count, 1)
     frozen, options = load(baseline), ReadOptions(**reading)

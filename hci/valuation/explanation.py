@@ -3,7 +3,7 @@
 import os
 from collections.abc import Sequence
 from datetime import date
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,7 @@ from hci.baseline.pricing import Priced
 from hci.baseline.reach import fall_back_fields
 from hci.baseline.typical import as_entered, typical_item, with_cells
 from hci.dataset.ages import decimal_years
+from hci.dataset.keywords import ReadKeywords
 from hci.dataset.options import ReadOptions
 from hci.files.locating import Input
 from hci.valuation.items import Items, places_of, price_items
@@ -30,7 +31,7 @@ def explain(
     at: Input | None = None,
     fall_back: str | Sequence[str] = (),
     jobs: int | None = None,
-    **reading: Any,
+    **reading: Unpack[ReadKeywords],
 ) -> pd.DataFrame:
     """For each `item` that can be valued, numbered from 1, the steps from the typical item's value to its own.
 

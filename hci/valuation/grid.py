@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterator, Mapping
 from itertools import product
-from typing import Any
+from typing import Unpack
 
 import numpy as np
 import pandas as pd
@@ -12,6 +12,7 @@ from hci.baseline.classes import band_label
 from hci.baseline.encoding import Feature
 from hci.baseline.frozen import Baseline, load
 from hci.baseline.typical import as_entered, typical_item, with_cells
+from hci.dataset.keywords import ReadKeywords
 from hci.errors import InputError, check_level, did_you_mean
 from hci.files.locating import Input
 from hci.markets.levels import Vocabulary
@@ -33,7 +34,7 @@ def price_grid(
     at: Input | None = None,
     level: float = 0.95,
     jobs: int | None = None,
-    **reading: Any,
+    **reading: Unpack[ReadKeywords],
 ) -> pd.DataFrame:
     """A row for each cell: its `band`, its two levels, `per_unit`, `value`, `lower`, `upper` and `n`.
 

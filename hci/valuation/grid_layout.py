@@ -47,7 +47,12 @@ def panels(grid: pd.DataFrame) -> Iterator[Panel]:
 
 
 def write_grid(grid: pd.DataFrame, out: str | os.PathLike[str]) -> Path:
-    """Write the result of `hci.price_grid` to `out`: a .csv with a row for each cell, or an .xlsx laid out as grids."""
+    """Save a price grid as CSV or Excel.
+
+    Args:
+        grid: The result of `hci.price_grid`.
+        out: A .csv, which gets a row for each cell, or an .xlsx, which also gets the grids as the trade lays them out.
+    """
     if (suffix := Path(out).suffix.lower()) == ".csv":
         write_csv(grid, Path(out), decimals=4)
     elif suffix == ".xlsx":

@@ -55,7 +55,7 @@ def movement_of(baseline: Baseline, series: IndexSeries) -> Movement:
         widened = uncertainty.frame() * np.outer(uncertainty.widening, uncertainty.widening)
         covariance = np.nan_to_num(widened.reindex(index=labels, columns=labels).to_numpy())
     levels, errors = _class_levels(baseline, series, labels)
-    own = ~np.isnan(levels).any(axis=0)
+    own = np.asarray(~np.isnan(levels).any(axis=0))
     anchor = np.eye(len(labels))[own.argmax()] if own.any() else _at_the_baseline(baseline, labels)
     spread = np.maximum(np.diag(covariance) - 2 * covariance @ anchor + anchor @ covariance @ anchor, 0)
     logs, variances = (np.tile(whole, (count + 1, 1)) for whole in (index - anchor @ index, spread))

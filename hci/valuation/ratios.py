@@ -41,7 +41,7 @@ def ratio_study(source: Baseline | Input, *, value: str | None = None, price: st
     usable = np.all(np.array(columns) > 0, axis=0)
     if usable.sum() < 2:
         raise InputError(f"{sheet.name}: has under two rows with both a value and a price. Give a fuller file.")
-    study = pd.DataFrame(study_rows(*(column[usable] for column in columns)), columns=COLUMNS)
+    study = pd.DataFrame(study_rows(columns[0][usable], columns[1][usable]), columns=COLUMNS)
     lost = int((~usable).sum())
     study.attrs["warnings"] = [f"{lost:,} rows lack a value or a price above 0, and are left out."] * bool(lost)
     return study

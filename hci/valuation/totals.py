@@ -38,7 +38,7 @@ def total_bounds(
 ) -> tuple[Floats, Floats]:
     """By simulation, for each period. `extra` is each item's further variance of the log, and `common` the total's."""
     random, totals = np.random.default_rng(0), np.zeros((_DRAWS, values.shape[1]))
-    order = np.lexsort([extra, classes, values[:, -1]])  # so that the order of the file's rows does not matter
+    order = np.lexsort(np.array([extra, classes, values[:, -1]]))  # the order of the file's rows must not matter
     for start in range(0, len(order), _ITEMS_AT_A_TIME):
         part = order[start : start + _ITEMS_AT_A_TIME]
         ranks = random.integers(len(QUANTILE_GRID), size=(_DRAWS, len(part)))

@@ -1,10 +1,10 @@
 """`hci.value`: a price for each item, with an interval from the baseline's held-out errors."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from statistics import NormalDist
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
@@ -16,6 +16,7 @@ from hci.baseline.frozen import Baseline, load
 from hci.baseline.model import predict_by_all
 from hci.baseline.pricing import Priced
 from hci.baseline.reach import FEW_UNSEEN, fall_back_fields
+from hci.dataset.keywords import ReadKeywords
 from hci.dataset.options import ReadOptions
 from hci.errors import InputError, check_level
 from hci.files.cells import Sheet
@@ -46,15 +47,21 @@ def value(
     level: float = 0.95,
     fall_back: str | Sequence[str] = (),
     jobs: int | None = None,
-    **reading: Any,
+    **reading: Unpack[ReadKeywords],
 ) -> pd.DataFrame:
     """The items' rows in order, with `value`, `lower`, `upper` and `reason` added.
 
-    Values are at the baseline's date, or moved by each class's level in the snapshot `at`. An item that cannot be
-    valued has NaN and a `reason`. `attrs["notes"]` and `attrs["warnings"]` hold remarks.
-    An optional field that is missing is averaged over like items, and a column `averaged` then names it.
-    `fall_back` names the fields, or is "all", in which a level that the baseline never saw is averaged too.
-    The other keywords are those of `hci.read`.
+    An item that cannot be valued has NaN and a `reason`. An optional field that is missing is averaged over like items,
+    and a column `averaged` then names it. `attrs["notes"]` and `attrs["warnings"]` hold remarks.
+
+    Args:
+        baseline: A baseline, or its folder or address.
+        items: A file, a DataFrame, or one item's fields.
+        at: A later snapshot. Values are at the baseline's date, or moved by each class's level in this snapshot.
+        level: The confidence level of the intervals.
+        fall_back: The fields, or "all", in which a level that the baseline never saw is averaged over like items.
+        jobs: The number of cores to use.
+        **reading: The keywords of `hci.read`.
     """
     check_level(level)
     frozen = load(baseline)
@@ -120,7 +127,7 @@ def spans(baseline: Baseline, classes: NDArray[np.int16], level: float, variance
     return np.exp(ends)
 
 
-def class_moves(baseline: Baseline, at: Input | None, jobs: int | None, reading: dict[str, Any]) -> Moves:
+def class_moves(baseline: Baseline, at: Input | None, jobs: int | None, reading: Mapping[str, Any]) -> Moves:
     if at is None:
         return Moves(np.ones(len(baseline.scheme.labels)), baseline.manifest["label"], [])
     moved = score(baseline, locate_one(at), interval="normal", jobs=jobs, **reading)

@@ -2,8 +2,8 @@
 
 const sizeField = unit ?? fields.findIndex((field) => field.kind === "number" && !field.age && field.range[0] < field.range[1]);
 
-function ticks(low, high) {
-  const rough = (high - low) / 5, power = 10 ** Math.floor(Math.log10(rough));
+function ticks(low, high, most) {
+  const rough = (high - low) / most, power = 10 ** Math.floor(Math.log10(rough));
   const step = power * [1, 2, 5, 10].find((factor) => power * factor >= rough), found = [];
   for (let count = Math.ceil(low / step); count * step <= high; count++) found.push(+(count * step).toPrecision(12));
   return found;
@@ -34,11 +34,11 @@ function drawChart(svg, item) {
     return made;
   };
   svg.replaceChildren(
-    ...ticks(0, highest).flatMap((value) => [
+    ...ticks(0, highest, 6).flatMap((value) => [
       shape("line", { class: "rule", x1: left, x2: right, y1: y(value), y2: y(value) }),
       shape("text", { x: left - 5, y: y(value) + 3.5, "text-anchor": "end" }, value.toLocaleString("en", { notation: "compact" })),
     ]),
-    ...ticks(sizes[0], sizes.at(-1)).map((own) => shape("text", { x: x(own), y: bottom + 16, "text-anchor": "middle" }, label(own))),
+    ...ticks(sizes[0], sizes.at(-1), 7).map((own) => shape("text", { x: x(own), y: bottom + 16, "text-anchor": "middle" }, label(own))),
     shape("polygon", { class: "band", points: [...path("upper"), ...path("lower").reverse()].join(" ") }),
     shape("polyline", { class: "line", points: path("value").join(" ") }),
     shape("circle", { cx: x(size), cy: y(points[sizes.indexOf(size)].value), r: 5.5 }),

@@ -3,13 +3,14 @@
 import os
 from importlib.resources import files
 from pathlib import Path
-from typing import Any
+from typing import Unpack
 
 import jinja2
 from markupsafe import Markup
 
 import hci
 from hci.baseline.frozen import Baseline, load
+from hci.dataset.keywords import ReadKeywords
 from hci.errors import InputError, check_level
 from hci.files.locating import Input
 from hci.valuation.page.content import content_of
@@ -28,7 +29,7 @@ def write_calculator(
     level: float = 0.95,
     title: str | None = None,
     jobs: int | None = None,
-    **reading: Any,
+    **reading: Unpack[ReadKeywords],
 ) -> Path:
     """Write a valuation page for a phone: one HTML file that works offline, and holds the model but no item.
 
