@@ -20,7 +20,7 @@ Mode = Literal["filtered", "history"]
 MOST_PERIODS = 1_000
 _OWN = "of_filter"
 """In the figures of each finding that the filter adds, so that filtering the same readings again replaces them."""
-_SURPRISE, _HEAVY, _EXACT, _DECIMALS = 3.0, 0.2, 1e-18, 9
+_SURPRISE, _HEAVY, _EXACT, _DECIMALS = 2.5, 0.1, 1e-18, 9
 _ABOUT = {
     "filtered": "The values are smoothed by a state-space filter. It uses no later period's estimate.",
     "history": "The values are smoothed with earlier and later periods, so each new period revises them.",
