@@ -15,7 +15,7 @@ PERIODS: tuple[str, ...] = get_args(Period)
 MAX_PERIODS = 5_000
 _MONTHS = {"month": 1, "quarter": 3, "year": 12}
 _MONDAY_OFFSET = 3  # 1970-01-01 was a Thursday
-_LABELS = {
+_LABELS: dict[Period, str] = {
     "day": r"(\d{4})-(\d\d)-(\d\d)",
     "week": r"(\d{4})-W(\d\d)",
     "month": r"(\d{4})-(\d\d)",
@@ -55,7 +55,7 @@ def label(ordinal: int, period: str) -> str:
     }[period]
 
 
-def parse_label(text: str) -> tuple[str, int] | None:
+def parse_label(text: str) -> tuple[Period, int] | None:
     """A label's kind of period and its ordinal, or None where it is no calendar label.
 
     >>> kind, ordinal = parse_label("2020-W53")
@@ -97,3 +97,18 @@ def split(dates: pd.Series, period: str) -> tuple[NDArray[np.int64], list[str]]:
             f"the limit is {MAX_PERIODS:,}. Choose a longer --period, or narrow the dates with --from and --until."
         )
     return numbers - first, [label(number, period) for number in range(first, last + 1)]
+
+
+def fiscal_label(year: int) -> str:
+    """Of the fiscal year that starts in this year. The label does not say in which month, so it has no `span`."""
+    return f"FY{year}-{(year + 1) % 100:02}"
+
+
+def fiscal_year(text: str) -> int | None:
+    """The year in which a fiscal year starts, if the text can name one.
+
+    >>> [fiscal_year(text) for text in ("FY2008-09", "1999/2000", "2008-09", "2008-10")]
+    [2008, 1999, 2008, None]
+    """
+    found = re.fullmatch(r"(?:FY ?)?(\d{4}) ?[-/\N{EN DASH}] ?(\d\d|\d{4})", text.strip().upper())
+    return int(found[1]) if found and str(int(found[1]) + 1).endswith(found[2]) else None

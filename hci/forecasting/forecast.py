@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 
+from hci.display import Shown, Summary
 from hci.errors import InputError, check_at_least, check_choice, check_level
 from hci.findings import Finding, distinct, from_sentences, note, sentences, warning
 from hci.forecasting.bounds import Floats
@@ -13,6 +15,7 @@ from hci.forecasting.grid import even_steps
 from hci.forecasting.models import DEFAULT_ORDER, Model, predict
 from hci.series import timeline
 from hci.series.alignment import known_by
+from hci.series.converting import SeriesLike, as_series
 from hci.series.index_series import IndexSeries
 
 MODELS = ("holt-winters", "arima")
@@ -21,8 +24,8 @@ FEWEST_TO_TEST = 2
 LONGEST_HORIZON = 1_000
 
 
-@dataclass(frozen=True, eq=False)
-class Forecast:
+@dataclass(frozen=True, eq=False, repr=False)
+class Forecast(Shown):
     rows: pd.DataFrame
     """`period`, `forecast`, `lower` and `upper`."""
     backtest: pd.DataFrame
@@ -40,16 +43,20 @@ class Forecast:
         object.__setattr__(self, "notes", sentences(self.findings, "note"))
         object.__setattr__(self, "warnings", sentences(self.findings, "warning", "review"))
 
+    def _view(self) -> Summary:
+        title = f"Forecast({self.model}: {len(self.rows):,} periods, with {100 * self.level:g}% bounds)"
+        return Summary(title, table=self.rows, findings=self.findings)
+
 
 def forecast(
-    series: IndexSeries,
+    series: SeriesLike,
     *,
-    model: str | None = None,
+    model: Literal["holt-winters", "arima"] | None = None,
     horizon: int = 4,
     level: float = 0.8,
     order: Sequence[int] | None = None,
     season: int | None = None,
-    regressors: Sequence[IndexSeries] = (),
+    regressors: Sequence[SeriesLike] = (),
     lag: int | None = None,
     log: bool = False,
     origins: int = 20,
@@ -58,7 +65,16 @@ def forecast(
 
     The model is Holt-Winters, or ARIMA where there are gaps, regressors or an `order` (by default 0, 1, 1 with drift).
     Each regressor enters as it was known `lag` periods earlier: by default the horizon, so nothing unknown is used.
+
+    model: chooses between the two.
+    horizon: how many periods to forecast.
+    level: of the prediction intervals.
+    season: the number of periods in a seasonal cycle, such as 12.
+    regressors: other series that help to predict this one.
+    log: fit the logarithms, so that the bounds stay above zero.
     """
+    series = as_series(series)
+    regressors = [regressors] if isinstance(regressors, IndexSeries | pd.Series) else regressors
     lag = horizon if lag is None else lag
     _check_options(model, horizon, level, order, season, lag, origins)
     rows = series.rows.dropna(subset="index")
@@ -71,7 +87,7 @@ def forecast(
     values[grid.positions] = rows["index"]
     outside, findings = None, []
     if regressors:
-        outside = np.column_stack([_lagged(grid.labels, other, lag) for other in regressors])
+        outside = np.column_stack([_lagged(grid.labels, as_series(other), lag) for other in regressors])
         start = int(np.flatnonzero(np.isnan(outside).any(axis=1)).max(initial=-1)) + 1
         values, outside = values[start:], outside[start:]
         _check_length(series, int(np.isfinite(values).sum()), fewest, " that the lagged regressors cover")

@@ -25,6 +25,9 @@ def even_steps(labels: list[str], ahead: int) -> Grid:
     >>> grid.positions.tolist(), grid.labels[-3:]
     ([0, 1, 2, 4], ['2020-01-27', '2020-02-03', '2020-02-10'])
     """
+    if years := timeline.fiscal_years(labels):
+        every = [periods.fiscal_label(year) for year in range(years[0], years[-1] + ahead + 1)]
+        return Grid(np.array(years) - years[0], every)
     if not timeline.is_dated(labels):
         return Grid(np.arange(len(labels)), [*labels, *(f"{labels[-1]} +{step + 1}" for step in range(ahead))])
     period = timeline.frequency(labels)

@@ -11,6 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from hci import periods
+from hci.display import Shown, Summary
 from hci.findings import Finding, Remarks
 from hci.markets.market import BUILT_IN, Market, load_market
 
@@ -104,8 +105,8 @@ def left_out(rejected: pd.DataFrame) -> tuple[LeftOut, ...]:
     return tuple(sorted(groups, key=lambda group: -group.count))
 
 
-@dataclass(frozen=True, eq=False)
-class CleanTable(Remarks):
+@dataclass(frozen=True, eq=False, repr=False)
+class CleanTable(Remarks, Shown):
     """One file, understood."""
 
     rows: pd.DataFrame
@@ -140,6 +141,12 @@ class CleanTable(Remarks):
     @property
     def label(self) -> str:
         return snapshot_label(self.name, self.date)
+
+    def _view(self) -> Summary:
+        source = self.source()
+        title = f"CleanTable({self.name}: {source.kept:,} of {source.read:,} rows kept, as {self.market.name})"
+        facts = {"Left out": "; ".join(map(str, source.left_out[:EXAMPLES]))} if source.left_out else {}
+        return Summary(title, facts, self.rows, self.findings)
 
     def leave_out(self, mask: NDArray[np.bool_] | pd.Series, reason: str, field: str | None = None) -> "CleanTable":
         """Move rows to `rejected`, showing `field` as the value at fault."""

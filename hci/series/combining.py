@@ -10,6 +10,8 @@ import pandas as pd
 from hci.errors import InputError
 from hci.findings import Finding, note
 from hci.series import marks, timeline
+from hci.series.chain_weights import Chain, Weights, chained, checked_shares
+from hci.series.converting import SeriesLike, as_series
 from hci.series.deriving import OF_THE_BASE, Part, derived, is_serious, names, side_by_side, spread, title
 from hci.series.index_series import IndexSeries
 from hci.series.resampling import resample
@@ -18,20 +20,21 @@ from hci.series.values import HEADLINE, stacked
 
 
 def combine(
-    series: Sequence[IndexSeries], *, weights: Sequence[float] | None = None, correlation: float | None = None
+    series: Sequence[SeriesLike], *, weights: Weights | None = None, correlation: float | None = None
 ) -> IndexSeries:
-    """The worth of a collection held in these proportions from the first shared period, when it is 100.
+    """The worth of a collection that holds these series from their first shared period, when it is 100.
 
-    `correlation` is that of any two members' sampling errors. By default it is 0, unless they rest on the same data.
+    weights: each one's share at the start. By default they are equal. With shares by year, as in
+        `{2024: [60, 40], 2025: [50, 50]}`, each year is chained to the last value of the year before.
+    correlation: that of any two members' sampling errors. By default it is 0, unless they rest on the same data.
     """
-    shares = np.ones(len(series)) if weights is None else np.array(weights, float)
-    if len(series) < 2 or len(shares) != len(series):
-        raise InputError(f"Give two or more series and one weight for each, not {len(series)} and {len(shares)}.")
-    if not (np.isfinite(shares).all() and (shares > 0).all()):
-        raise InputError("Every weight must be above zero. Leave out a series that has none.")
+    return _combined([as_series(member) for member in series], weights, correlation)
+
+
+def _combined(series: Sequence[IndexSeries], weights: Weights | None, correlation: float | None) -> IndexSeries:
+    shares = checked_shares(weights, len(series))
     if correlation is not None and not 0 <= correlation <= 1:
         raise InputError(f"The correlation between the series must be from 0 to 1, not {correlation:g}.")
-    shares = shares / shares.sum()
     members = _on_shared_periods(series)
     labels = timeline.in_order(label for member in members for label in member.rows["period"])
     tables = [member.rows.set_index("period").reindex(labels) for member in members]
@@ -39,8 +42,9 @@ def combine(
     if not len(shared):
         raise InputError("The series have no period in which all have a value. Resample them to a longer one.")
     tables = [table.iloc[shared[0] : shared[-1] + 1] for table in tables]
-    worths = [100 * share * t["index"] / t["index"].iloc[0] for share, t in zip(shares, tables, strict=True)]
-    rows = pd.DataFrame({"index": sum(worths), "n": sum(table["n"] for table in tables)}).reset_index()
+    chain = chained(pd.concat([table["index"] for table in tables], axis=1).dropna(), shares)
+    rows = pd.DataFrame({"index": chain.values.reindex(tables[0].index), "n": sum(table["n"] for table in tables)})
+    rows = rows.reset_index()
     valued = rows.dropna(subset="index")
     parts = [_from_first(member, list(valued["period"])) for member in members]
     correlations = {
@@ -51,14 +55,13 @@ def combine(
     def between(i: int, j: int) -> Floats | None:
         return correlations[i, j] * _root(parts[i]) @ _root(parts[j]) if correlations[i, j] else None
 
-    def portions() -> Floats:
-        return np.hstack([np.diag(worth[valued["period"]].to_numpy() / valued["index"].to_numpy()) for worth in worths])
-
-    whole = side_by_side(parts, between).into(rows, portions, series[0].level)
-    findings = [f for member, table in zip(members, tables, strict=True) for f in _carried(member, table, valued)]
+    whole = side_by_side(parts, between).into(rows, chain.derivatives, series[0].level)
+    findings = [f for member, table in zip(members, tables, strict=True) for f in _carried(member, table, chain)]
+    findings += chain.findings
     if whole.rows["lower"].notna().any():
         findings.append(_assumption(series, correlations))
-    settings = {"of": names(series), "weights": shares.tolist()}
+    plain = {str(year): own.tolist() for year, own in shares.items()} if isinstance(shares, dict) else shares.tolist()
+    settings = {"of": names(series), "weights": plain}
     settings |= {} if correlation is None else {"correlation": correlation}
     return derived(series, {HEADLINE: whole}, "combine", settings, findings)
 
@@ -107,12 +110,15 @@ def _contains(whole: IndexSeries, other: IndexSeries) -> bool:
     return bool(((ratios.count() > 1) & (ratios.std() <= 1e-8 * ratios.mean())).any())
 
 
-def _carried(member: IndexSeries, table: pd.DataFrame, valued: pd.DataFrame) -> Iterator[Finding]:
+def _carried(member: IndexSeries, table: pd.DataFrame, chain: Chain) -> Iterator[Finding]:
     """A member's findings, under its name. Its sub-indices are no part of the collection."""
     own = [f for f in member.findings if f.group is None and f.code not in OF_THE_BASE]
     present = set(table.index[table["index"].notna()])
     kept = [f for f in own if f.period is None or f.period in present or (is_serious(f) and f.period in table.index)]
-    for finding in [*kept, *spread(own, HEADLINE, table.index[:1], valued["period"], "the base")]:
+    labels = chain.values.index
+    for link, role in ((link, "a link" if link else "the base") for link in np.unique(chain.links)):
+        kept += spread(own, HEADLINE, [labels[link]], labels[link:], role)
+    for finding in kept:
         named = finding.message and member.name
         yield replace(finding, message=f"{member.name}: {finding.message}") if named else finding
     missing = replace(marks.NO_VALUE, status=f"{marks.NO_VALUE.status} in {title(member)}")

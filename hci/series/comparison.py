@@ -2,22 +2,25 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
+from hci.display import Shown, Summary
 from hci.errors import InputError, check_choice, check_level
 from hci.findings import Finding, Remarks, distinct, from_sentences, note, sentences
 from hci.series.alignment import align
+from hci.series.converting import SeriesLike, as_series
 from hci.series.index_series import IndexSeries
 
 SCALES = ("standardise", "rebase")
 FEWEST_RETURNS = 4
 
 
-@dataclass(frozen=True, eq=False)
-class Comparison(Remarks):
+@dataclass(frozen=True, eq=False, repr=False)
+class Comparison(Remarks, Shown):
     rows: pd.DataFrame
     """For each other `series` and shared `period`: the `index`, the other's real `value`, and that value `scaled`."""
     summary: pd.DataFrame
@@ -31,15 +34,28 @@ class Comparison(Remarks):
         object.__setattr__(self, "findings", distinct([*self.findings, *from_sentences(self.notes, ())]))
         object.__setattr__(self, "notes", sentences(self.findings, "note"))
 
+    def _view(self) -> Summary:
+        return Summary(f"Comparison(with {len(self.summary):,} series)", table=self.summary, findings=self.findings)
 
-def compare(series: IndexSeries, *others: IndexSeries, scale: str = "standardise", level: float = 0.95) -> Comparison:
-    """Set other series on the index's scale: with its mean and spread on their shared dates, or rebased to meet it."""
+
+def compare(
+    series: SeriesLike,
+    *others: SeriesLike,
+    scale: Literal["standardise", "rebase"] = "standardise",
+    level: float = 0.95,
+) -> Comparison:
+    """Set other series on the index's scale, and correlate their returns with its own.
+
+    scale: gives each the index's mean and spread on their shared dates, or rebases it to meet the index.
+    level: of the correlations' confidence intervals.
+    """
+    series, against = as_series(series), [as_series(other) for other in others]
     check_choice("--scale", scale, SCALES)
     check_level(level)
     if not others:
         raise InputError("There is nothing to compare with. Give a second series.")
     rows, summary, findings = [], [], []
-    for name, other in zip(distinct_names([series, *others])[1:], others, strict=True):
+    for name, other in zip(distinct_names([series, *against])[1:], against, strict=True):
         paired = align(series, other)
         shared = paired.dropna()
         if len(shared) < 2:

@@ -17,7 +17,7 @@ _NAMED = 4
 
 
 def completeness(
-    rows: pd.DataFrame, period: str, how: str = "mean", own: str | None = None
+    rows: pd.DataFrame, calendar: timeline.Calendar, how: str = "mean", own: str | None = None
 ) -> dict[str, list[Finding]]:
     """The findings of each longer period that has a value, but is cut short by the series' ends or has a gap."""
     labels = list(rows["period"])
@@ -25,11 +25,11 @@ def completeness(
     valued = set(rows["period"][rows["index"].notna()])
     expected = timeline.in_order([*labels, *absent(labels, own)])
     members = defaultdict(list)
-    for label, place in zip(expected, timeline.containing(expected, period), strict=True):
+    for label, place in zip(expected, calendar.containing(expected), strict=True):
         members[place].append(label)
-    cut_short, found = _cut_short(labels, own, period), {}
+    cut_short, found = _cut_short(labels, own, calendar), {}
     for place, inside in members.items():
-        name, missing = periods.label(place, period), [label for label in inside if label not in valued]
+        name, missing = calendar.label(place), [label for label in inside if label not in valued]
         if len(missing) < len(inside):
             found[name] = [marks.PARTIAL] * (place in cut_short)
             if missing and (how == "mean" or inside[-1] in missing):
@@ -76,9 +76,9 @@ def _gap(name: str, missing: list[str], expected: int, own: str, how: str) -> Fi
     )
 
 
-def _cut_short(labels: list[str], own: str, period: str) -> list[int]:
+def _cut_short(labels: list[str], own: str, calendar: timeline.Calendar) -> list[int]:
     """The first and last of the longer periods, where one more of the series' own would have fitted in."""
     ends = timeline.containing([labels[0], labels[-1]], own)
-    beyond = timeline.containing([periods.label(number, own) for number in ends + np.array([-1, 1])], period)
-    places = timeline.containing([labels[0], labels[-1]], period)
+    beyond = calendar.containing([periods.label(number, own) for number in ends + np.array([-1, 1])])
+    places = calendar.containing([labels[0], labels[-1]])
     return list(places[places == beyond])

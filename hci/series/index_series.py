@@ -3,20 +3,24 @@
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import pandas as pd
 
+from hci.display import Shown, Summary
 from hci.findings import Finding, distinct, from_sentences, sentences
 from hci.markets.table import Source
 from hci.series.marks import OK, read_status, shown, status_of
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 COLUMNS = ["period", "index", "lower", "upper", "n", "status"]
 WHOLE = "all"
 
 
-@dataclass(frozen=True, eq=False)
-class IndexSeries:
+@dataclass(frozen=True, eq=False, repr=False)
+class IndexSeries(Shown):
     """An index, a row per period in time order.
 
     A period with no value keeps its row, with NaN for `index` and the reason in `status`.
@@ -88,5 +92,36 @@ class IndexSeries:
         both = pd.concat([self.rows.assign(group=WHOLE), self.groups], ignore_index=True)
         return both[[*COLUMNS, "group"]]
 
-    def __repr__(self) -> str:
-        return f"IndexSeries({self.name or self.method})\n{self.to_frame()}"
+    def to_pandas(
+        self, column: Literal["index", "lower", "upper", "n", "status"] = "index", *, year_starts: int | None = None
+    ) -> pd.Series:
+        """One column of the whole index, with a `PeriodIndex`. Snapshots with no dates keep their names instead.
+
+        year_starts: the month, from 2 to 12, in which fiscal years start. Without it they keep their labels.
+        """
+        from hci.series.converting import period_index
+
+        values = self.rows[column].set_axis(period_index(list(self.rows["period"]), year_starts))
+        return values.rename(self.name or column if column == "index" else column)
+
+    def summary(self) -> Summary:
+        """The latest value, its changes with their confidence intervals, and what needs attention."""
+        from hci.series import showing
+
+        return showing.summary(self)
+
+    def plot(self, ax: "Axes | None" = None, *, label: str | None = None) -> "Axes":
+        """Draw the index with its confidence band, and mark the periods that have a warning or need review.
+
+        ax: the matplotlib axes to draw on. By default, those of a new figure.
+        label: the line's name in the legend.
+        """
+        from hci.series import showing
+
+        return showing.plot(self, ax, label)
+
+    def _view(self) -> Summary:
+        groups = "" if self.groups is None else f", {self.groups['group'].nunique():,} sub-indices"
+        title = f"IndexSeries({self.name or self.method}: {len(self.rows):,} periods{groups})"
+        known = self.rows[COLUMNS].dropna(axis=1, how="all")
+        return Summary(title, table=known, findings=self.findings)

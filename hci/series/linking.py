@@ -9,6 +9,7 @@ import pandas as pd
 from hci.errors import InputError
 from hci.findings import Finding, note
 from hci.series import marks
+from hci.series.converting import SeriesLike, as_series
 from hci.series.deriving import OF_THE_BASE, Part, derived, parts_of, side_by_side, spread
 from hci.series.index_series import IndexSeries
 from hci.series.uncertainty import Floats, share_of_change
@@ -18,12 +19,13 @@ POINTS = {"classes": ("contribution",), "moves": ("change", "prices", "entries",
 """The columns of detail tables that are in index points."""
 
 
-def link(old: IndexSeries, new: IndexSeries, *, at: str | None = None, correlation: float = 0.0) -> IndexSeries:
-    """The old series up to a period that both have (by default its last), and then the new one, scaled to meet it.
+def link(old: SeriesLike, new: SeriesLike, *, at: str | None = None, correlation: float = 0.0) -> IndexSeries:
+    """The old series up to the shared period `at` (by default its last), and then the new one, scaled to meet it.
 
     `correlation` is that of the two definitions' sampling errors in the period of the join. It is 0 where they rest on
     different prices, and near 1 where they treat the same prices alike. Too low a value gives bounds that are too wide.
     """
+    old, new = as_series(old), as_series(new)
     if old.level != new.level:
         raise InputError(f"The intervals are at {old.level:g} and {new.level:g}. Make both with the same --level.")
     if not 0 <= correlation <= 1:

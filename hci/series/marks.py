@@ -21,6 +21,7 @@ def _mark(code: str, status: str, severity: Severity = "note") -> Finding:
 NO_VALUE = _mark("no-value", "no value")
 PARTIAL = _mark("partial", "partial period")
 GAP = _mark("gap", "partial period: rests on")
+INCOMPLETE = (PARTIAL.code, GAP.code)
 REVISED = _mark("revised", "revised")
 NEW_DEFINITION = _mark("new-definition", "new definition")
 MANY_DATES = _mark("many-dates", "many dates in one period", "warning")

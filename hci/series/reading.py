@@ -41,7 +41,9 @@ def from_table(source: Input, chosen: Mapping[str, list[str]], options: ReadOpti
     found = _find_columns(cells, chosen, where)
     ours = {key(found["period"]), key(found["index"])} == {"period", "index"}
     stated = cells[found["status"]] if ours and "status" in found else pd.Series("", cells.index)
-    values = pd.DataFrame({"period": _labels(cells[found["period"]], where, options.dates, ours, (stated != "").all())})
+    values = pd.DataFrame(
+        {"period": labels_of(cells[found["period"]], where, options.dates, ours, (stated != "").all())}
+    )
     for column in ("index", "lower", "upper", "n"):
         values[column] = (
             _numbers(cells[found[column]], where, options.decimal or sheet.decimal) if column in found else np.nan
@@ -60,6 +62,9 @@ def from_table(source: Input, chosen: Mapping[str, list[str]], options: ReadOpti
         )
     rows, groups = unstacked(values.sort_values("group", key=lambda group: group != HEADLINE, kind="stable"))
     chosen_column = [] if ours else [note("value-column", f"{where}: the values are those under '{found['index']}'.")]
+    if timeline.fiscal_years(rows["period"]) and not ours:
+        example = cells[found["period"]].iloc[0]
+        chosen_column.append(note("fiscal-years", f"{where}: periods such as {example} are read as fiscal years."))
     series = IndexSeries(rows, "read_series", level, name, groups, notes=sheet.notes, warnings=sheet.warnings)
     return replace(series, findings=(*_explained(series.findings, where), *chosen_column))
 
@@ -100,9 +105,15 @@ def _find_columns(cells: pd.DataFrame, chosen: Mapping[str, list[str]], where: s
     return found
 
 
-def _labels(text: pd.Series, where: str, order: str | None, ours: bool, whole: bool) -> pd.Series:
+def labels_of(
+    text: pd.Series, where: str, order: str | None = None, ours: bool = False, whole: bool = False
+) -> pd.Series:
     """Period labels. Our own CSV may have snapshots' names, but beside dates only if it is `whole`: as hci wrote it."""
     parsed = [periods.parse_label(cell) for cell in text]
+    years = [periods.fiscal_year(cell) for cell in text]
+    # 2008-09 alone is September, but months are never thirteen apart, as they would be with 2009-10.
+    if all(years) and (len(set(years)) > 1 or not any(parsed)):
+        return pd.Series([periods.fiscal_label(year) for year in filter(None, years)], text.index)
     if all(parsed):
         labels = pd.Series([periods.label(number, period) for period, number in filter(None, parsed)], text.index)
     else:

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -10,25 +11,37 @@ from hci import periods
 from hci.errors import InputError, check_choice
 from hci.findings import Finding
 from hci.series import timeline
+from hci.series.converting import SeriesLike, as_series
 from hci.series.deriving import Part, derived, elasticities, is_serious, moved, names, no_value, parts_of, title
 from hci.series.gaps import completeness
 from hci.series.index_series import IndexSeries
+from hci.series.timeline import Calendar
 from hci.series.uncertainty import Floats
 
 
-def resample(series: IndexSeries, *, period: str, how: str = "mean") -> IndexSeries:
-    """One value for each longer period: the mean of those in it, or the last."""
+def resample(
+    series: SeriesLike, *, period: periods.Period, how: Literal["mean", "last"] = "mean", year_starts: int | None = None
+) -> IndexSeries:
+    """One value for each longer period.
+
+    period: the new periods.
+    how: whether the mean of the values in a period stands for it, or the last.
+    year_starts: makes fiscal years that start in this month, such as 4 for April. Their labels read FY2008-09.
+    """
+    series = as_series(series)
     check_choice("--period", period, periods.PERIODS)
     check_choice("--how", how, ("mean", "last"))
     own = timeline.frequency(series.rows["period"])
+    calendar = Calendar(period, year_starts)
+    calendar.check(own)
     if timeline.coarsest([own, period]) != period:
         raise InputError(
             f"{title(series)} has a value each {own}, so none for each {period}. Choose a longer --period."
         )
     parts = parts_of(series)
     labels = list(dict.fromkeys(label for part in parts.values() for label in part.rows["period"]))
-    places = timeline.containing(labels, period)
-    every = {number: periods.label(number, period) for number in range(places.min(), places.max() + 1)}
+    places = calendar.containing(labels)
+    every = {number: calendar.label(number) for number in range(places.min(), places.max() + 1)}
     longer = {label: every[place] for label, place in zip(labels, places, strict=True)}
     valued = {(group or None, label) for group, part in parts.items() for label in part.valued["period"]}
     # Why a period had no value is no remark on the longer one, unless it is a warning. `completeness` counts it.
@@ -44,9 +57,12 @@ def resample(series: IndexSeries, *, period: str, how: str = "mean") -> IndexSer
         rows = rows.reindex(list(every.values())).rename_axis("period").reset_index()
         parts[group] = part.into(rows, partial(_from_members, part, longer, how), series.level)
         findings += [no_value("in this period", label, group) for label in rows["period"][rows["index"].isna()]]
-        for label, remarks in completeness(part.rows, period, how, own).items():
+        for label, remarks in completeness(part.rows, calendar, how, own).items():
             findings += [_for_group(finding, group).at(label, group or None) for finding in remarks]
-    return derived([series], parts, "resample", {"of": names([series]), "period": period, "how": how}, findings)
+    settings = {"of": names([series]), "period": period, "how": how}
+    return derived(
+        [series], parts, "resample", settings | ({"year_starts": year_starts} if year_starts else {}), findings
+    )
 
 
 def _from_members(part: Part, longer: dict[str, str], how: str) -> Floats:

@@ -11,6 +11,7 @@ from hci.errors import InputError, check_at_least
 from hci.findings import Finding, note
 from hci.series import marks, timeline
 from hci.series.combining import combine
+from hci.series.converting import SeriesLike, as_series
 from hci.series.deriving import (
     OF_THE_BASE,
     Part,
@@ -37,13 +38,14 @@ _FADED = 0.01
 """Exponential smoothing stops carrying a finding once its period's weight has fallen to this share of what it was."""
 
 
-def rebase(series: IndexSeries, *, base: str | None = None, value: float = 100.0) -> IndexSeries:
-    """Scale so that `base` has this value. The base is a period (the first by default), or a longer one's average."""
+def rebase(series: SeriesLike, *, base: str | None = None, value: float = 100.0) -> IndexSeries:
+    """Scale so that `base` has this `value`. The base is a period, by default the first, or a longer one's average."""
+    series = as_series(series)
     if not 0 < value < np.inf:
         raise InputError(f"--value must be above zero, not {value:g}.")
     parts = parts_of(series)
     labels = list(parts[HEADLINE].valued["period"])
-    base = str(base or next(iter(labels), ""))
+    base = timeline.label_among(str(base or next(iter(labels), "")), labels)
     chosen = [base] if base in labels else timeline.within(labels, base)
     if not chosen:
         known = f" Choose a period with one, from {labels[0]} to {labels[-1]}." if labels else ""
@@ -61,13 +63,14 @@ def rebase(series: IndexSeries, *, base: str | None = None, value: float = 100.0
             continue
         findings += spread(series.findings, group, chosen, part.valued["period"], "the base")
         if base not in labels and (longer := periods.parse_label(base)):
-            incomplete = completeness(part.rows, longer[0]).get(base, [])
+            incomplete = completeness(part.rows, timeline.Calendar(longer[0])).get(base, [])
             findings += [_incomplete_base(finding, base, group) for finding in incomplete]
     return derived([series], parts, "rebase", {"of": names([series]), "base": base, "value": value}, findings)
 
 
-def smooth(series: IndexSeries, *, window: int | None = None, alpha: float | None = None) -> IndexSeries:
-    """The mean of the last `window` values (3 by default), or exponential smoothing. Neither looks ahead."""
+def smooth(series: SeriesLike, *, window: int | None = None, alpha: float | None = None) -> IndexSeries:
+    """The mean of the last `window` values (3 by default), or exponential smoothing by `alpha`. Neither looks ahead."""
+    series = as_series(series)
     if alpha is not None and window is not None:
         raise InputError("Give --window or --alpha, not both.")
     if alpha is not None and not 0 < alpha <= 1:
