@@ -15,7 +15,7 @@ from hci.methods.rolling.sample import Sample
 
 FEWEST_ROWS = 500
 _FOLDS = np.uint64(3)
-_SMALL_GROUP = 30
+_SMALL_GROUP, _FEWEST_PEERS = 30, 8
 _MOST_ROWS, _MOST_COLUMNS = 60_000, 250
 _DECIMALS = 7  # a solver's last digits must not decide a split
 _SETTINGS = {
@@ -97,9 +97,13 @@ class Learner:
 
 
 def _peers(values: Floats, levels: Codes, periods: Codes) -> Floats:
-    """The mean of the other rows of the same level and period, drawn towards 0 where they are few."""
+    """The median of the same level and period, or 0 where those are few.
+
+    It includes the row itself. From a mean of the others, a tree could work out the row's own value.
+    """
     cells = levels * (periods.max() + 1) + periods
-    return np.asarray(((np.bincount(cells, values)[cells] - values) / np.bincount(cells)[cells]).round(_DECIMALS))
+    medians = pd.Series(values).groupby(cells).transform("median").to_numpy()
+    return np.where(np.bincount(cells)[cells] < _FEWEST_PEERS, 0, medians)
 
 
 def _thinned(rows: Codes) -> Codes:

@@ -2,11 +2,12 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, Unpack
 
 import pandas as pd
 
 from hci.dataset.dataset import Dataset
+from hci.dataset.keywords import ReadKeywords
 from hci.dataset.loading import Sources
 from hci.errors import InputError, check_choice
 from hci.findings import Finding, note
@@ -19,7 +20,8 @@ from hci.methods.rolling.preparing import Prepared, check_unused, is_read, prepa
 from hci.methods.rolling.reviewing import with_evidence
 from hci.methods.rolling.sample import sample_of
 from hci.methods.rolling.window import Model
-from hci.parallel import Progress, core_count
+from hci.parallel import Progress, core_count, reporter
+from hci.periods import Period
 from hci.review.engine import review, with_undated
 from hci.series.index_series import COLUMNS, IndexSeries
 
@@ -35,7 +37,7 @@ _CHOICES = {
 def index(
     sources: Sources,
     *,
-    period: Literal["day", "week", "month", "quarter", "year"] | None = None,
+    period: Period | None = None,
     window: int | None = None,
     first_window: int | None = None,
     splice: Literal["mean", "movement", "window"] | None = None,
@@ -51,8 +53,8 @@ def index(
     save_market: str | Path | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
-    progress: Progress | None = None,
-    **reading: Any,
+    progress: Progress | bool | None = None,
+    **reading: Unpack[ReadKeywords],
 ) -> IndexSeries:
     """A quality-adjusted index from a model that is fitted again in each window of periods. It never revises.
 
@@ -74,8 +76,9 @@ def index(
         are fitted.
     refit: keep the history's choices, but fit every window again, for a revision that is then published by force.
     save_market: a new file, to which the drafted market is written.
-    jobs: the cores to use, by default all. scheduler: a Dask scheduler's address. Neither changes a result.
-    progress: called with the number of windows done, and the number in all.
+    jobs: the cores to use, by default all. It never changes a result.
+    scheduler: the address of a Dask scheduler, among whose workers the windows are shared.
+    progress: True for a counter, or a function that is called with the number of windows done, and the number in all.
     The other keywords are those of `hci.read`. `tables["windows"]` describes each window.
     """
     chosen: dict[str, Any] = {"period": period, "window": window, "first_window": first_window, "splice": splice}
@@ -98,7 +101,7 @@ def index(
     )
     parts = None if by is None else groups_by(data, by)
     spans = resuming.lacking(data, chosen["window"], chosen["first_window"] or chosen["window"], by, history)
-    fits = fit_windows(data, own, spans, parts, jobs, scheduler, progress or (lambda done, total: None))
+    fits = fit_windows(data, own, spans, parts, jobs, scheduler, reporter(progress, "Fitting windows"))
     tables = tables_of(data, fits, parts, chosen["splice"], history)
     if history is None:
         chosen["base"] = _base(data, chosen["base"], tables[carrying.STEPS]["valued"].tolist())

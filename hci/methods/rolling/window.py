@@ -141,9 +141,10 @@ def _response(fit: Fit, added: Floats) -> Floats:
 def _robust(fit: Fit, learner: Learner) -> Fit:
     """One step of Huber's estimator. It bounds only what is a row's own, so a real move of a segment counts in full."""
     shared = learner.shared_moves(fit.residuals)
-    own = fit.residuals - shared
-    if (cut := _HUBER * robust_spread(own[learner.compared], 0)) < 1e-6:
+    if (cut := _HUBER * robust_spread((fit.residuals - shared)[learner.compared], 0)) < 1e-6:
         return fit
+    shared = np.where(np.abs(shared) > cut, shared, 0)  # a smaller move is hardly bounded, and is mostly noise
+    own = fit.residuals - shared
     bounded = fit.design.centred(shared + own.clip(-cut, cut) / np.mean(np.abs(own[learner.compared]) < cut))
     shift = _response(fit, bounded)
     return replace(fit, coefficients=fit.coefficients + shift, residuals=bounded - fit.design.times(shift))

@@ -77,6 +77,14 @@ def test_stray_prices_are_bounded_but_a_segments_move_counts_in_full():
     assert logs(index(crash))[-1] == pytest.approx(np.log(0.7) * fallen.sum() / last.sum(), abs=0.006)
 
 
+def test_the_bound_on_stray_prices_adds_no_noise():
+    frame = sales(np.zeros(30), 100, noise=0, models=4)
+    frame["price"] *= np.exp(0.1 * np.random.default_rng(0).standard_t(3, len(frame)))
+    robust, plain = (index(frame, window=30, centre=centre) for centre in ("robust", "geometric"))
+    assert logs(robust).std() < 0.9 * logs(plain).std()
+    assert np.diff(logs(robust)).std() == pytest.approx(robust.rows["change_se"].mean(), rel=0.3)
+
+
 def test_value_weights_follow_the_dear_items_and_sub_indices_their_own():
     frame = sales(np.zeros(3), 150, noise=0.01)
     glossy, last = frame["finish"] == "gloss", frame["date"] >= "2020-03"
