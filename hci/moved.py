@@ -36,6 +36,10 @@ class _Forwarder(MetaPathFinder, Loader):
     def exec_module(self, module: ModuleType) -> None:
         names = vars(import_module(MODULES[module.__name__]))
         vars(module).update({name: value for name, value in names.items() if not name.startswith("__")})
+        package = sys.modules["hci"]
+        for name in names.keys() & package.__all__:  # a public function is the very one that `hci` gives
+            if getattr(public := getattr(package, name), "__wrapped__", None) is names[name]:
+                setattr(module, name, public)
 
 
 def install() -> None:

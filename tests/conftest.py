@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 from hypothesis import HealthCheck, settings
 
+from hci import flags
 from hci.cli import main
 
 settings.register_profile(
@@ -35,6 +36,12 @@ def own_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for variable in ("MLFLOW_TRACKING_URI", "MLFLOW_EXPERIMENT_NAME", "HCI_LEDGER"):
         monkeypatch.delenv(variable, raising=False)
+
+
+@pytest.fixture(autouse=True)
+def messages_as_written(monkeypatch):
+    """Tests match messages as written, with flags. Those in tests/python/ check how they become keywords."""
+    monkeypatch.setattr(flags, "in_keywords", str)
 
 
 @dataclass

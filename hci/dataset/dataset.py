@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from hci.dataset.options import ReadOptions
+from hci.display import Shown, Summary
 from hci.errors import InputError, did_you_mean
 from hci.findings import Finding, Remarks
 from hci.markets.auctions.names import NO_ARTIST, unattributed
@@ -18,8 +19,8 @@ Mask = NDArray[np.bool_]
 Codes = NDArray[np.integer]
 
 
-@dataclass(frozen=True, eq=False)
-class Dataset(Remarks):
+@dataclass(frozen=True, eq=False, repr=False)
+class Dataset(Remarks, Shown):
     """Prices in time order, on one basis and in one currency, with an account of every row that was left out.
 
     `rows` holds the market's fields and nothing else. The bookkeeping is in the arrays that run along it.
@@ -70,9 +71,10 @@ class Dataset(Remarks):
     def name(self) -> str:
         return self.tables[0].name + (f" and {len(self.tables) - 1} more" if len(self.tables) > 1 else "")
 
-    def __repr__(self) -> str:
+    def _view(self) -> Summary:
         span = " to ".join(dict.fromkeys([*self.labels[:1], *self.labels[-1:]]))
-        return f"Dataset({self.name}: {len(self.rows):,} rows of {self.market.name}, {span})"
+        title = f"Dataset({self.name}: {len(self.rows):,} rows of {self.market.name}, {span})"
+        return Summary(title, table=self.rows, findings=self.findings)
 
     def definition(self, base: str | None = None) -> dict[str, str | None]:
         """What the values of an index of these rows mean, for `IndexSeries.definition`."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, Unpack
 
 import numpy as np
 import pandas as pd
@@ -12,6 +12,7 @@ from hci.dataset import snapshots
 from hci.dataset.cleaning import Demands
 from hci.dataset.currency import in_one_currency, with_settled_signs
 from hci.dataset.dataset import Dataset
+from hci.dataset.keywords import ReadKeywords
 from hci.dataset.kinds import with_broad_kinds
 from hci.dataset.options import ReadOptions
 from hci.dataset.reader import Given, read_tables
@@ -47,7 +48,11 @@ class Needs:
 
 
 def load_dataset(
-    sources: Sources, *, period: str | None = None, basis: Basis | None = "with-premium", **reading: Any
+    sources: Sources,
+    *,
+    period: periods.Period | None = None,
+    basis: Basis | None = "with-premium",
+    **reading: Unpack[ReadKeywords],
 ) -> Dataset:
     """The rows that an index of these files rests on. Any method takes the result in place of the files.
 

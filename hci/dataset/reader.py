@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from typing import Any, TypeAlias
+from typing import TypeAlias, Unpack
 
 import pyarrow as pa
 
@@ -11,6 +11,7 @@ from hci.dataset.attributes import with_attributes
 from hci.dataset.cleaning import Cleaning, Demands
 from hci.dataset.currency import in_one_currency
 from hci.dataset.date_parts import with_joined_date
+from hci.dataset.keywords import ReadKeywords
 from hci.dataset.options import ReadOptions
 from hci.dataset.sheet_names import with_sheet_names
 from hci.errors import InputError, did_you_mean
@@ -28,8 +29,8 @@ _GUESSED = ("diamonds", "art")
 """The markets that headers can tell apart. Those that extend one are used only by name."""
 
 
-def read(source: Input, **reading: Any) -> CleanTable:
-    """Read one file or DataFrame as `hci check` does. The keywords are those of `ReadOptions`.
+def read(source: Input, **reading: Unpack[ReadKeywords]) -> CleanTable:
+    """Read one file or DataFrame as `hci check` does. The keywords are described in `ReadKeywords`.
 
     Any method takes the result in place of the file.
     """

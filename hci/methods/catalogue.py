@@ -200,8 +200,29 @@ _LIST = [
         "hci.series.transforms",
         "Combined index",
         """
-        The worth of a collection that holds several indices in fixed proportions from their first shared period, when
-        it is 100. Its confidence intervals take the indices as independent, unless they rest on the same data.
+        The worth of a collection that holds several indices from their first shared period, when it is 100. Weights
+        that change by year are chained. Its confidence intervals take the indices as independent, unless they rest on
+        the same data.
+        """,
+        from_data=False,
+    ),
+    Method(
+        "deflate",
+        "hci.series.deflating",
+        "Real price index",
+        """
+        Another index, divided by a consumer price index. It shows how prices moved beyond general inflation. A period
+        for which the consumer price index has no value is left empty.
+        """,
+        from_data=False,
+    ),
+    Method(
+        "adjust",
+        "hci.series.seasons",
+        "Seasonally adjusted index",
+        """
+        Another index, without the pattern that repeats each year. The pattern is estimated by STL, and is removed only
+        if a test finds one. Later data revise the adjusted values, and the latest most.
         """,
         from_data=False,
     ),
