@@ -27,7 +27,7 @@ from hci.markets.table import CleanTable, nothing_left
 
 Sources: TypeAlias = Inputs | Dataset | CleanTable | Sequence[Given] | Mapping[str, CleanTable]
 """Files, folders or DataFrames; what `hci.read` returned; or a `Dataset`."""
-_AFTER_READING = ("currency", "rates", "more_rates", "prices_are", "premiums", "flat_premium")
+AFTER_READING = ("currency", "rates", "more_rates", "prices_are", "premiums", "flat_premium")
 
 
 @dataclass(frozen=True)
@@ -75,7 +75,7 @@ def options_for(sources: Sources, reading: Mapping[str, Any], market: str | None
     else:
         return replace(asked, market=asked.market or market)
     before, now = earlier.settings(), asked.settings()
-    if late := [name for name in now if name not in _AFTER_READING and now[name] != before.get(name)]:
+    if late := [name for name in now if name not in AFTER_READING and now[name] != before.get(name)]:
         raise InputError(f"These data are already read, so {late[0]} cannot change them. Give it to `hci.read`.")
     return replace(earlier, **{name: getattr(asked, name) for name in now})
 
