@@ -55,6 +55,15 @@ def track_baseline(baseline: "Baseline", name: str | None = None) -> str:
             {f"{name}/{row['class']}": [row[name]] for row in about["classes"] for name in ("mape", "mdape", "weight")}
         )
         run.metrics({f"importance/{field}": [rise] for field, rise in baseline.importance.items()})
+        run.metrics(
+            {
+                name + ("" if row["by"] == "all" else f"/{row['by']}/{row['group']}"): [row[name]]
+                for row in baseline.ratio_study.to_dict("records")
+                for name in ("median_ratio", "cod", "prd", "prb")
+            }
+        )
+        run.metrics({f"worth/{row.field}/{row.level}": [row.premium] for row in baseline.worth.itertuples()})
+        run.tables({"ratio_study": baseline.ratio_study, "worth": baseline.worth})
         run.tables({"errors": baseline.errors, "importance": baseline.importance.rename_axis("field").reset_index()})
         run.client.log_figure(run.id, diagnostic_plot(baseline), "diagnostics.png")
         return log_model(run.mlflow, baseline, registered)

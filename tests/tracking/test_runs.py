@@ -37,6 +37,8 @@ def test_a_training_logs_its_settings_data_errors_and_picture(client):
     assert run.data.metrics["mape"] == frozen.manifest["mape"]
     assert run.data.metrics["mdape/under 0.5"] == frozen.errors["mdape"][0]
     assert run.data.metrics["importance/colour"] > run.data.metrics["importance/polish"]
+    assert run.data.metrics["cod"] == frozen.ratio_study.set_index("by").loc["all", "cod"]
+    assert any(name.startswith("worth/colour/") for name in run.data.metrics)
     assert "diagnostics.png" in [artifact.path for artifact in client.list_artifacts(run.info.run_id)]
     assert "MLFLOW_TRACKING_URI" not in os.environ
     assert os.environ["MLFLOW_DISABLE_TELEMETRY"]
