@@ -1,4 +1,4 @@
-"""The indices by regression: `hci sets`, `repeat-sales`, `time-dummy` and `sector`."""
+"""The indices that compare like items: `hci sets`, `repeat-sales` and `sector`."""
 
 from pathlib import Path
 from typing import Annotated, Literal
@@ -23,6 +23,16 @@ Errors = Annotated[
 Method = Annotated[Literal["corrected", "paper"], Option(help="`paper` follows artnet's recipe as printed.")]
 SetBy = Annotated[str | None, Option(metavar="FIELD,...", help="The fields that the items of a set share.")]
 SizeBand = Annotated[float, Option(metavar="RATIO", help="The largest area in a set over the smallest.")]
+Smooth = Annotated[
+    bool, Option("--smooth", help="Filter out the noise of a thin market, using no later period's estimate.")
+]
+SmoothHistory = Annotated[
+    bool, Option("--smooth-history", help="Smooth with later periods too. It is more accurate, and it revises.")
+]
+
+
+def smoothing(smooth: bool, history: bool) -> bool | Literal["history"]:
+    return "history" if history else smooth
 
 
 def _commas(text: str | None) -> list[str] | None:
@@ -65,6 +75,8 @@ def sets(
     write_sets: Annotated[
         Path | None, Option(metavar="FILE", help="Save each row's set, to correct and read back.")
     ] = None,
+    smooth: Smooth = False,
+    smooth_history: SmoothHistory = False,
     level: Level = 0.95,
 ) -> None:
     """Index by comparing each price with others of its comparable set.
@@ -89,6 +101,7 @@ def sets(
         max_scatter=max_scatter,
         drop_scattered=drop_scattered,
         write_sets=write_sets,
+        smooth=smoothing(smooth, smooth_history),
         level=level,
         **reading.keywords(),
     )
@@ -104,6 +117,10 @@ def repeat_sales(
     base: Base = None,
     artists: Artists = None,
     by: By = None,
+    formula: Annotated[
+        Literal["geometric", "arithmetic"],
+        Option(help="Shiller's `arithmetic` counts each item by its value."),
+    ] = "geometric",
     weights: Annotated[
         Literal["equal", "case-shiller", "huber"],
         Option(help="Count a pair for less the longer it spans (case-shiller), or the further out it lies (huber)."),
@@ -112,28 +129,14 @@ def repeat_sales(
         int | None, Option(metavar="MONTHS", help="Leave out the pairs that were resold sooner than this.")
     ] = None,
     errors: Errors = None,
+    smooth: Smooth = False,
+    smooth_history: SmoothHistory = False,
     level: Level = 0.95,
 ) -> None:
     """Index by the changes between consecutive prices of the same id."""
     own = {"period": period, "base": base, "artists": artists, "by": by, "errors": errors, "level": level}
-    deliver(hci.repeat_sales(files, weights=weights, min_hold=min_hold, **own, **reading.keywords()), delivery)
-
-
-@with_groups
-def time_dummy(
-    files: Files,
-    reading: Reading,
-    delivery: Delivery,
-    period: Period = None,
-    base: Base = None,
-    artists: Artists = None,
-    by: By = None,
-    errors: Errors = None,
-    level: Level = 0.95,
-) -> None:
-    """Index by one regression of log price on characteristics and periods."""
-    own = {"period": period, "base": base, "artists": artists, "by": by, "errors": errors, "level": level}
-    deliver(hci.time_dummy(files, **own, **reading.keywords()), delivery)
+    own |= {"formula": formula, "weights": weights, "min_hold": min_hold, "smooth": smoothing(smooth, smooth_history)}
+    deliver(hci.repeat_sales(files, **own, **reading.keywords()), delivery)
 
 
 @with_groups
@@ -156,6 +159,8 @@ def sector(
         str | None,
         Option(metavar="WORD,...", help="Your own words for the media that are prints, which are not ranked."),
     ] = None,
+    smooth: Smooth = False,
+    smooth_history: SmoothHistory = False,
     level: Level = 0.95,
 ) -> None:
     """Index each year's leading artists, chained every January.
@@ -173,6 +178,7 @@ def sector(
         weights=weights,
         method=method,
         prints=_commas(prints),
+        smooth=smoothing(smooth, smooth_history),
         level=level,
         **reading.keywords(),
     )
@@ -180,5 +186,7 @@ def sector(
 
 
 def register(app: typer.Typer) -> None:
+    from hci.cli.hedonic import time_dummy
+
     for command in (sets, repeat_sales, time_dummy, sector):
         app.command()(command)

@@ -18,12 +18,16 @@ class Pairs:
     """The two sales' periods."""
     changes: NDArray[np.float64]
     """In log price."""
+    bought: NDArray[np.float64]
+    """The first sale's price."""
     held: NDArray[np.float64] | None = None
     """Calendar months from the first sale to the second."""
 
     def take(self, which: NDArray[np.bool_]) -> "Pairs":
         held = None if self.held is None else self.held[which]
-        return Pairs(self.items[which], self.first[which], self.second[which], self.changes[which], held)
+        columns = (self.items, self.first, self.second, self.changes, self.bought)
+        items, first, second, changes, bought = (column[which] for column in columns)
+        return Pairs(items, first, second, changes, bought, held)
 
     def touching(self, count: int) -> NDArray[np.int64]:
         """The number of pairs with a sale in each period."""
@@ -48,7 +52,8 @@ def consecutive_pairs(
     item, period = np.divmod(keys, count)
     resold = item[1:] == item[:-1]
     held = None if months is None else np.diff(np.bincount(cells, months) / np.bincount(cells))[resold]
-    return Pairs(item[1:][resold], period[:-1][resold], period[1:][resold], np.diff(logs)[resold], held)
+    changes, bought = np.diff(logs)[resold], np.exp(logs[:-1][resold])
+    return Pairs(item[1:][resold], period[:-1][resold], period[1:][resold], changes, bought, held)
 
 
 def pairs_of(data: Dataset, items: Codes, rows: Codes | slice = slice(None)) -> Pairs:

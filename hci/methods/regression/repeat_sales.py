@@ -1,16 +1,18 @@
 """The repeat-sales index of Bailey, Muth and Nourse, with Case and Shiller's or Huber's weights on request."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Literal, Unpack
 
 import numpy as np
 import pandas as pd
 
 from hci.dataset.dataset import Dataset
+from hci.dataset.keywords import FileKeywords
 from hci.dataset.loading import Sources
 from hci.errors import InputError, check_at_least, check_choice
 from hci.files.locating import Input
+from hci.methods.regression.arithmetic import arithmetic_effects, by_value
 from hci.methods.regression.comparisons import Comparisons
 from hci.methods.regression.effects import Effects
 from hci.methods.regression.least_squares import Codes, Fit
@@ -27,36 +29,55 @@ from hci.methods.regression.selection import as_list, only
 from hci.methods.regression.set_fit import renumbered
 from hci.methods.regression.sub_indices import sub_indices
 from hci.methods.resales import Pairs, chains, pairs_of
+from hci.periods import Period
 from hci.review.coverage import NOT_RESOLD
+from hci.series.filtering import mode_of
 from hci.series.index_series import IndexSeries
 
 
 def repeat_sales(
     sources: Sources,
     *,
-    period: str | None = None,
+    period: Period | None = None,
     base: str | int | None = None,
     artists: str | Sequence[str] | None = None,
     by: str | None = None,
-    weights: str = "equal",
+    formula: Literal["geometric", "arithmetic"] = "geometric",
+    weights: Literal["equal", "case-shiller", "huber"] = "equal",
     min_hold: int | None = None,
-    errors: str | None = None,
-    prices_are: str | None = None,
+    errors: Literal["classical", "robust", "clustered"] | None = None,
+    smooth: bool | Literal["filtered", "history"] = False,
+    prices_are: Literal["hammer", "with-premium"] | None = None,
     premiums: Input | None = None,
     flat_premium: float | None = None,
     level: float = 0.95,
-    **reading: Any,
+    **reading: Unpack[FileKeywords],
 ) -> IndexSeries:
     """Regress the log change between consecutive prices of each id on the periods. `n` counts the pairs in a period.
 
+    period: splits rows by their date. It is a year for sales by default, and each file of listings is a snapshot.
+    base: the period that is 100, or 1000 for listings.
+    artists: keep only these.
+    by: a field, for a sub-index of each of its values.
+    formula: "geometric", or Shiller's "arithmetic" estimator, which counts each item by its value.
     weights: "equal"; "case-shiller", which counts a pair for less the longer it spans; or "huber", which counts it for
         less the further it lies from the index.
     min_hold: leave out the pairs whose sales are fewer calendar months apart than this.
     errors: "classical", "robust" (the default with weights) or "clustered" by id (the default for listings).
-    The other options are those of `hci.sets`.
+    smooth: True or "filtered" takes out the noise of a thin market by a state-space filter. "history" also uses later
+        periods.
+    prices_are: whether auction prices are "hammer" or "with-premium", where the headers do not say.
+    premiums: your own schedules of buyer's premiums.
+    flat_premium: the premium, in per cent, of lots that no schedule covers.
+    level: the confidence level of the intervals.
+    The other keywords are those of `hci.read`.
     """
+    mode = mode_of(smooth)
     check_shared(period, errors, level)
     check_choice("--weights", weights, WEIGHTS)
+    check_choice("--formula", formula, ("geometric", "arithmetic"))
+    if (arithmetic := formula == "arithmetic") and (weights == "huber" or errors == "classical"):
+        raise InputError("--formula arithmetic has neither Huber weights nor classical errors. Drop that option.")
     if min_hold is not None:
         check_at_least("--min-hold", min_hold, 0)
     if weights == "huber" and errors == "classical":
@@ -68,10 +89,11 @@ def repeat_sales(
     data.require("id", "a repeat-sales index")
     data.require_periods()
     data = _resold(data.leave_out(data.codes("id") < 0, "with no id"))
-    errors = errors or ("clustered" if data.listings else "classical" if weights == "equal" else "robust")
+    unweighted = weights == "equal" and not arithmetic
+    errors = errors or ("clustered" if data.listings else "classical" if unweighted else "robust")
 
     data, items = _held_for(data, min_hold) if min_hold else (data, data.codes("id"))
-    model = _PairModel(data, items, weights, errors)
+    model = _PairModel(data, items, weights, errors, arithmetic)
     pairs = model.pairs(slice(None))
     fit = model.fit(pairs)
     effects = model.effects(pairs, fit)
@@ -85,15 +107,20 @@ def repeat_sales(
     rows = effects.rows(data.labels, position, level, data.scale)
     warn_if_thin(rows, effects.counts, errors, details)
     details.comparisons = Comparisons.to_index(data, items, rows)
+    if arithmetic:
+        details.comparisons = by_value(details.comparisons, data, rows)
     if min_hold is None:
-        details.findings += quick_drift(data, pairs, effects, position, weights)
+        geometric = replace(model, arithmetic=False).effects(pairs, fit) if arithmetic else effects
+        details.findings += quick_drift(data, pairs, geometric, position, weights)
     settings = {
         "base": None if base is None else str(base),
         "artists": artists,
         "by": by,
+        "formula": formula if arithmetic else None,
         "weights": weights,
         "min_hold": min_hold or None,
         "errors": errors,
+        "smooth": mode,
         "level": level,
     }
     groups = sub_indices(data, by, model.effects_among, position, level, errors, details)
@@ -130,6 +157,7 @@ class _PairModel:
     items: Codes
     weighting: str
     errors: str
+    arithmetic: bool
 
     def pairs(self, rows: Codes | slice) -> Pairs:
         return pairs_of(self.data, self.items, rows)
@@ -138,6 +166,8 @@ class _PairModel:
         return fit_weighted(pairs, len(self.data.labels), self.weighting)
 
     def effects(self, pairs: Pairs, fit: Fit) -> Effects:
+        if self.arithmetic:
+            return arithmetic_effects(pairs, fit, self.errors)
         return Effects.of(fit, pairs.touching(len(self.data.labels)), self.errors, renumbered(pairs.items))
 
     def effects_among(self, rows: Codes) -> Effects | None:

@@ -19,6 +19,7 @@ from hci.methods.regression.least_squares import ERRORS, Codes, Floats
 from hci.review.evidence import Pull
 from hci.review.sales import reviewed_sales
 from hci.review.support import FEW, thin_periods, weak_links, without_empty_intervals
+from hci.series.filtering import filtered
 from hci.series.index_series import IndexSeries
 
 
@@ -54,7 +55,7 @@ class Details:
         settings: Mapping[str, Any],
         groups: pd.DataFrame | None = None,
     ) -> IndexSeries:
-        """The series, reviewed."""
+        """The series, reviewed, and then smoothed if its settings say so."""
         assert self.comparisons is not None
         settings = {"period": data.period, **settings, **data.options.settings()}
         rows, covariance = self.supported(data, rows, covariance, self.comparisons.groups, str(self.base))
@@ -72,7 +73,8 @@ class Details:
             definition=data.definition(self.base),
         )
         residuals, weights = self.comparisons.residuals, self.comparisons.weights
-        return reviewed_sales(series, data, residuals, weights, pull=self.pull, fields=self.fields)
+        series = reviewed_sales(series, data, residuals, weights, pull=self.pull, fields=self.fields)
+        return filtered(series, settings.get("smooth"))
 
     def supported(
         self,

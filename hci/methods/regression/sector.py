@@ -1,13 +1,14 @@
 """The sector index, after artnet: the comparable sets of each year's leading artists, chained every January."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Literal, Unpack
 
 import numpy as np
 import pandas as pd
 
 from hci import periods
 from hci.dataset.dataset import Dataset
+from hci.dataset.keywords import FileKeywords
 from hci.dataset.loading import Sources
 from hci.errors import InputError, check_at_least, check_choice
 from hci.files.locating import Input
@@ -21,6 +22,7 @@ from hci.methods.regression.results import Details, check_shared, listed, load_p
 from hci.methods.regression.selection import as_list, only
 from hci.methods.regression.set_model import METHODS, SetModel, with_comparables
 from hci.methods.regression.weights import WEIGHTS
+from hci.series.filtering import mode_of
 from hci.series.index_series import IndexSeries
 
 PERIODS = ("month", "quarter", "year")
@@ -32,29 +34,41 @@ def sector(
     *,
     sector: str | None = None,
     top: int = 50,
-    period: str = "year",
+    period: Literal["month", "quarter", "year"] = "year",
     base: str | int | None = None,
     set_by: str | Sequence[str] | None = None,
     size_band: float = SIZE_BAND,
-    weights: str = "artist",
-    method: str = "corrected",
+    weights: Literal["equal", "cap", "artist"] = "artist",
+    method: Literal["corrected", "paper"] = "corrected",
     prints: str | Sequence[str] | None = None,
-    prices_are: str | None = None,
+    smooth: bool | Literal["filtered", "history"] = False,
+    prices_are: Literal["hammer", "with-premium"] | None = None,
     premiums: Input | None = None,
     flat_premium: float | None = None,
     level: float = 0.95,
-    **reading: Any,
+    **reading: Unpack[FileKeywords],
 ) -> IndexSeries:
     """Index the `top` artists of each year, ranked on six earlier years. Later sales never change a closed year.
 
     sector: keep the rows of this sector. Without it, the files are one sector.
+    top: how many artists stand for the sector each year.
+    period: splits rows by their date.
     base: the period at which the index starts. Earlier sales still count in the ranking and the sets.
     set_by: by default the `set` column, or else artist, medium, support and area.
+    size_band: the largest area in a set over the smallest.
+    weights: each lot counts equally, or by its price ("cap"), or so that each "artist" counts equally.
     method: "paper" ranks up to last year, and so measures each year's change from prices that were chosen for being
         high. That index sinks in a flat market, so the default's ranking ends one year earlier.
     prints: the words that mark a medium as a print, which the ranking ignores. They replace the built-in ones.
-    The other options are those of `hci.sets`. `tables["constituents"]` lists each year's artists.
+    smooth: True or "filtered" takes out the noise of a thin market by a state-space filter. "history" also uses later
+        periods.
+    prices_are: whether auction prices are "hammer" or "with-premium", where the headers do not say.
+    premiums: your own schedules of buyer's premiums.
+    flat_premium: the premium, in per cent, of lots that no schedule covers.
+    level: the confidence level of the intervals.
+    The other keywords are those of `hci.read`. `tables["constituents"]` lists each year's artists.
     """
+    mode = mode_of(smooth)
     check_shared(period, None, level)
     check_choice("--period", period, PERIODS)
     check_choice("--weights", weights, WEIGHTS)
@@ -113,6 +127,7 @@ def sector(
         "weights": weights,
         "method": method,
         "prints": None if prints is None else as_list(prints) or [""],
+        "smooth": mode,
         "level": level,
     }
     valued = np.flatnonzero(~np.isnan(chain.logs))

@@ -3,9 +3,10 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Literal, Unpack
 
 from hci.dataset.dataset import Dataset
+from hci.dataset.keywords import FileKeywords
 from hci.dataset.loading import Sources
 from hci.errors import InputError, check_at_least, check_choice
 from hci.files.locating import Input
@@ -25,47 +26,67 @@ from hci.methods.regression.set_fit import first_overlap, scatter
 from hci.methods.regression.set_model import METHODS, SetModel, with_comparables
 from hci.methods.regression.sub_indices import sub_indices
 from hci.methods.regression.weights import WEIGHTS
+from hci.periods import Period
+from hci.series.filtering import mode_of
 from hci.series.index_series import IndexSeries
 
 
 def sets(
     sources: Sources,
     *,
-    period: str | None = None,
+    period: Period | None = None,
     base: str | int | None = None,
     set_by: str | Sequence[str] | None = None,
     size_band: float = SIZE_BAND,
     artists: str | Sequence[str] | None = None,
     only_sets: str | Sequence[str] | None = None,
     by: str | None = None,
-    weights: str | None = None,
+    weights: Literal["equal", "cap", "artist"] | None = None,
     collection: Mapping[str, float] | Input | None = None,
     carry: int | None = None,
-    method: str = "corrected",
-    errors: str | None = None,
+    method: Literal["corrected", "paper"] = "corrected",
+    errors: Literal["classical", "robust", "clustered"] | None = None,
     max_scatter: float = 2.0,
     drop_scattered: bool = False,
     write_sets: str | Path | None = None,
-    prices_are: str | None = None,
+    smooth: bool | Literal["filtered", "history"] = False,
+    prices_are: Literal["hammer", "with-premium"] | None = None,
     premiums: Input | None = None,
     flat_premium: float | None = None,
     level: float = 0.95,
-    **reading: Any,
+    **reading: Unpack[FileKeywords],
 ) -> IndexSeries:
     """Fit log price = set effect + period effect. The base is 100 for sales, and 1000 for listings.
 
     period: a year for sales by default; each file of listings is a snapshot.
-    set_by: the fields that a set shares. Titles are normalised, and areas fall into bands `size_band` times as wide.
-    artists, only_sets: keep only these. by: add a sub-index for each value of this field, of "set" or of "class".
-    weights: "equal" (the default), "cap", or "artist", which `collection` makes unequal: artist to weight.
+    base: the period that is 100, or 1000 for listings.
+    set_by: the fields that a set shares. Titles are normalised.
+    size_band: the largest area in a set over the smallest.
+    artists: keep only these artists.
+    only_sets: keep only these sets.
+    by: add a sub-index for each value of this field, of "set" or of "class".
+    weights: "equal" (the default), "cap", or "artist".
+    collection: your own weight for each artist, as a mapping or a file.
+    method: "paper" follows artnet's recipe as printed.
     carry: average the artists' own indices, keeping each one's last value for up to this many periods.
     errors: "classical", "robust" (the default with weights) or "clustered" by set (the default for listings).
-    max_scatter: flag a set whose prices typically stray by more than this factor; `drop_scattered` leaves it out.
+    max_scatter: flag a set whose prices typically stray by more than this factor.
+    drop_scattered: leave the flagged sets out.
     write_sets: a CSV file for every row with its set, to correct and pass back as `sources`.
+    smooth: True or "filtered" takes out the noise of a thin market by a state-space filter. "history" also uses later
+        periods.
+    prices_are: whether auction prices are "hammer" or "with-premium", where the headers do not say.
+    premiums: your own schedules of buyer's premiums.
+    flat_premium: the premium, in per cent, of lots that no schedule covers.
+    level: the confidence level of the intervals.
+    The other keywords are those of `hci.read`.
     """
     weights = weights or ("equal" if collection is None else "artist")
+    mode = mode_of(smooth)
     check_shared(period, errors, level)
     _check(weights, collection is not None, carry, method, errors)
+    if mode and carry is not None:
+        raise InputError("--smooth would take the values that --carry repeats for new evidence. Drop one of them.")
     check_at_least("--size-band", size_band, 1.05)
     check_at_least("--max-scatter", max_scatter, 1)
     artists, only_sets = as_list(artists), as_list(only_sets)
@@ -117,6 +138,7 @@ def sets(
         "errors": chosen_errors,
         "max_scatter": max_scatter if drop_scattered else None,
         "drop_scattered": drop_scattered,
+        "smooth": mode,
         "level": level,
     }
     groups = sub_indices(data, by, model.effects_among, position, level, chosen_errors, details)

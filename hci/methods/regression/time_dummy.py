@@ -1,26 +1,17 @@
 """The hedonic time-dummy index: log price on the market's characteristics and the periods."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from functools import partial
-from typing import Any
+from typing import Literal, Unpack
 
 import numpy as np
-import pandas as pd
-from scipy import sparse
 
-from hci.dataset.dataset import Dataset
+from hci.dataset.keywords import FileKeywords
 from hci.dataset.loading import Sources
-from hci.design import indicators
-from hci.errors import InputError
+from hci.errors import InputError, check_choice
 from hci.files.locating import Input
-from hci.findings import Finding
-from hci.methods.regression.absorbing import MAX_TERMS, joint_levels, link_findings, linking_fields, to_absorb
-from hci.methods.regression.characteristics import Terms, all_terms
+from hci.methods.regression.absorbing import joint_levels, link_findings, linking_fields
 from hci.methods.regression.comparisons import Comparisons
-from hci.methods.regression.effects import Effects
-from hci.methods.regression.identification import KNOWN, by_rank
-from hci.methods.regression.least_squares import Codes, Floats, Mask, least_squares
+from hci.methods.regression.hedonic import HedonicModel, hedonic_sales, items_of, usable_fields
 from hci.methods.regression.results import (
     Details,
     check_shared,
@@ -28,48 +19,69 @@ from hci.methods.regression.results import (
     load_prices,
     warn_if_thin,
 )
-from hci.methods.regression.selection import as_list, only
-from hci.methods.regression.set_fit import renumbered
+from hci.methods.regression.selection import as_list
 from hci.methods.regression.sub_indices import sub_indices
+from hci.methods.regression.windows import Windows
+from hci.periods import Period
 from hci.review.absorbed import absorbed_trend
+from hci.series.filtering import mode_of
 from hci.series.index_series import IndexSeries
+from hci.series.splicing import SPLICES
 
 
 def time_dummy(
     sources: Sources,
     *,
-    period: str | None = None,
+    period: Period | None = None,
     base: str | int | None = None,
     artists: str | Sequence[str] | None = None,
     by: str | None = None,
-    errors: str | None = None,
-    prices_are: str | None = None,
+    window: int | None = None,
+    splice: Literal["movement", "window", "mean"] | None = None,
+    errors: Literal["classical", "robust", "clustered"] | None = None,
+    smooth: bool | Literal["filtered", "history"] = False,
+    prices_are: Literal["hammer", "with-premium"] | None = None,
     premiums: Input | None = None,
     flat_premium: float | None = None,
     level: float = 0.95,
-    **reading: Any,
+    **reading: Unpack[FileKeywords],
 ) -> IndexSeries:
     """Regress log price on the periods and on every feature of the market that all the files have.
 
+    period: splits rows by their date. It is a year for sales by default, and each file of listings is a snapshot.
+    base: the period that is 100, or 1000 for listings.
+    artists: keep only these.
+    by: a field, for a sub-index of each of its values.
+    window: fit a regression to each run of this many periods that have prices, so that later periods revise nothing.
+    splice: where each window meets the series: at the last shared period ("movement", the default), at the first
+        ("window"), or at all of them ("mean").
     errors: "classical", "robust" or "clustered" by id. The default is clustered where ids recur, and else robust.
-    The other options are those of `hci.sets`. `tables["coefficients"]` holds the characteristics' prices.
+    smooth: True or "filtered" takes out the noise of a thin market by a state-space filter. "history" also uses later
+        periods.
+    prices_are: whether auction prices are "hammer" or "with-premium", where the headers do not say.
+    premiums: your own schedules of buyer's premiums.
+    flat_premium: the premium, in per cent, of lots that no schedule covers.
+    level: the confidence level of the intervals.
+    The other keywords are those of `hci.read`.
+    Without `window`, `tables["coefficients"]` holds the characteristics' prices.
     """
+    mode = mode_of(smooth)
     check_shared(period, errors, level)
+    _check_window(window, splice, errors)
     artists = as_list(artists)
-    data = only(
-        load_prices(sources, period, prices_are, premiums, flat_premium, reading), "artist", artists, "--artist"
-    )
-    data.require_periods()
-    if data.has("artist") and data.market.fields["artist"].kind == "category":
-        data = data.with_known_artists()
+    data = hedonic_sales(load_prices(sources, period, prices_are, premiums, flat_premium, reading), artists)
     if errors == "clustered":
         data.require("id", "--errors clustered")
-    items = _items(data)
+    items = items_of(data)
     chosen_errors = errors or ("clustered" if items.max() + 1 < len(items) else "robust")
 
     details = Details()
-    model = _Model(data, _usable_fields(data, details), items, chosen_errors)
-    effects, details.tables["coefficients"], residuals = model.fit(np.arange(len(items)))
+    model = HedonicModel(data, usable_fields(data, details), items, chosen_errors)
+    windows = None if window is None else Windows.of(model, window, splice or "movement")
+    if windows is None:
+        effects, details.tables["coefficients"], residuals = model.fit(np.arange(len(items)))
+    else:
+        effects, residuals = windows.fit(np.arange(len(items)))
     position = choose_base(data, effects, base, None, details)
     rows = effects.rows(data.labels, position, level, data.scale)
     warn_if_thin(rows, effects.counts, chosen_errors, details)
@@ -84,102 +96,23 @@ def time_dummy(
         "base": None if base is None else str(base),
         "artists": artists,
         "by": by,
-        "errors": chosen_errors,
+        "window": window,
+        "splice": windows and windows.splice,
+        "errors": None if windows else chosen_errors,
+        "smooth": mode,
         "level": level,
     }
-    groups = sub_indices(data, by, lambda own: model.fit(own)[0], position, level, chosen_errors, details)
+    groups = sub_indices(data, by, lambda own: (windows or model).fit(own)[0], position, level, chosen_errors, details)
     return details.series("time_dummy", data, rows, effects.from_base(data.labels, position), settings, groups)
 
 
-def _items(data: Dataset) -> Codes:
-    """A number for each id, and one of its own for each row that has none."""
-    ids = data.codes("id") if "id" in data.rows else np.full(len(data.rows), -1)
-    return renumbered(np.where(ids < 0, ids.max() + 1 + np.arange(len(ids)), ids))
-
-
-def _usable_fields(data: Dataset, details: Details) -> list[str]:
-    fields = []
-    for field in data.market.features:
-        if field not in data.rows or data.rows[field].nunique(dropna=False) == 1:
-            continue
-        if not data.has(field):
-            details.warn("field-lacking", f"{field} is left out of the model, because not every file has it.")
-        elif data.rows[field].groupby(data.periods).nunique(dropna=False).max() == 1:
-            details.warn(
-                "field-explained",
-                f"{field} is left out of the model, because the periods fully explain it. Its effect is in the index.",
-            )
-        else:
-            fields.append(field)
-    if fields:
-        details.note("fields", f"The model allows for {', '.join(fields)}.")
-    elif data.market.texts:
-        unread = Finding(
-            "only-text",
-            "review",
-            f"the items are described only by text ({', '.join(data.market.texts)}), which this regression cannot "
-            "read. So this is only the geometric mean price, which moves with the mix.",
-            "`hci index` and `hci train` learn from text.",
-            status="no quality adjustment",
-        )
-        details.findings += [unread, *(replace(unread, message="", advice="").at(label) for label in data.labels)]
-    else:
-        details.warn(
-            "no-fields",
-            "no characteristic could be allowed for, so this is only the geometric mean price, which moves with the "
-            "mix.",
-            "Describe the items in a market file; `hci market draft FILE` starts one.",
-        )
-    return fields
-
-
-@dataclass(frozen=True, eq=False)
-class _Model:
-    data: Dataset
-    fields: list[str]
-    items: Codes
-    errors: str
-
-    def fit(self, positions: Codes) -> tuple[Effects, pd.DataFrame, Floats]:
-        """With the table of coefficients, and the residuals."""
-        rows, periods = self.data.rows.iloc[positions], self.data.periods[positions]
-        count, absorbed = len(self.data.labels), to_absorb(self.data.market, self.fields, rows)
-        terms = all_terms(self.data.market, [field for field in self.fields if field not in absorbed], rows)
-        self._check_width(terms)
-        x = sparse.hstack([indicators(periods, count), *(own.columns for own in terms)], format="csr")
-        groups = joint_levels(rows, absorbed)
-        identify = partial(by_rank, sizes=x.power(2).sum(axis=0), periods=count)
-        fit = least_squares(x, np.log(rows["price"].to_numpy()), identify, groups=groups)
-        covariance, freedom = fit.covariance(self.errors, renumbered(self.items[positions]))
-        if self.errors != "classical":
-            covariance = covariance + fit.hidden_covariance()
-        effects = Effects(
-            fit.coefficients[:count],
-            covariance[:count, :count],
-            freedom,
-            fit.links[:count],
-            np.bincount(periods, minlength=count),
-            errors=self.errors,
-        )
-        known = fit.links[count:] == KNOWN
-        return (
-            effects,
-            _coefficients(terms, fit.coefficients[count:], covariance.diagonal()[count:], known),
-            fit.residuals,
-        )
-
-    def _check_width(self, terms: list[Terms]) -> None:
-        if (width := sum(len(own.names) for own in terms)) > MAX_TERMS:
-            widest = max(terms, key=lambda own: len(own.names)).field
-            raise InputError(
-                f"{self.data.name}: the characteristics have {width:,} levels, and the limit is {MAX_TERMS:,}. "
-                f"Merge rare values of {widest}, or pass --without {widest}."
-            )
-
-
-def _coefficients(terms: list[Terms], values: Floats, variances: Floats, known: Mask) -> pd.DataFrame:
-    """Empty where a term cannot be told apart from others."""
-    names = pd.DataFrame([(own.field, name) for own in terms for name in own.names], columns=["field", "term"])
-    return names.assign(
-        coefficient=np.where(known, values, np.nan), se=np.where(known, np.sqrt(np.maximum(variances, 0)), np.nan)
-    )
+def _check_window(window: int | None, splice: str | None, errors: str | None) -> None:
+    if splice is not None:
+        check_choice("--splice", splice, SPLICES)
+    if window is None:
+        if splice is not None:
+            raise InputError("--splice joins windows. Add --window N.")
+    elif not isinstance(window, int) or window < 2:
+        raise InputError(f"--window is a whole number of periods, 2 or more, not {window}.")
+    elif errors is not None:
+        raise InputError("With --window, the errors are always clustered by item. Drop --errors.")
