@@ -32,6 +32,7 @@ if TYPE_CHECKING:  # the same names as in `_HOMES`, for editors and type checker
     from hci.methods.artists.prices import artist_prices as artist_prices
     from hci.methods.ratio.scenarios import scenario as scenario
     from hci.methods.ratio.scoring import score as score
+    from hci.methods.regression.imputation import imputation as imputation
     from hci.methods.regression.repeat_sales import repeat_sales as repeat_sales
     from hci.methods.regression.sector import sector as sector
     from hci.methods.regression.sets import sets as sets

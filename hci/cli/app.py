@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 import hci
-from hci.cli import artists, demo, files, index, publishing, regression, scoring, training, valuation
+from hci.cli import artists, demo, files, hedonic, index, publishing, regression, scoring, training, valuation
 
 
 def _show_version(wanted: bool) -> None:
@@ -32,7 +32,7 @@ def build_app() -> typer.Typer:
         pretty_exceptions_enable=False,
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
     )
-    for commands in (demo, index, files, training, scoring, valuation, regression, artists, publishing):
+    for commands in (demo, index, files, training, scoring, valuation, regression, hedonic, artists, publishing):
         commands.register(app)
     _describe_in_full(app)
     return app

@@ -127,6 +127,19 @@ _LIST = [
         """,
     ),
     Method(
+        "imputation",
+        "hci.methods.regression.imputation",
+        "Hedonic double-imputation index",
+        """
+        Log prices are regressed on the items' characteristics in each period apart. The same items are then priced by
+        that period's regression and by the base period's, and the index is the geometric mean of the ratios. Laspeyres
+        takes the base period's items, Paasche takes each period's own, and Fisher is the geometric mean of the two.
+
+        An item that either regression cannot price is left out. A change in quality that is not recorded shows as a
+        change in price.
+        """,
+    ),
+    Method(
         "sector",
         "hci.methods.regression.sector",
         "Sector index",
