@@ -6,10 +6,15 @@ from collections.abc import Iterator
 from functools import cache
 from types import CodeType
 
-_KEYWORDS = {"column": "columns", "from": "since", "artist": "artists", "set": "only_sets"}
+_KEYWORDS = {"column": "columns", "from": "since", "artist": "artists", "house": "houses", "set": "only_sets"}
 """Those that differ from their flag by more than an underscore."""
 _SWITCHES = {"core", "drop-scattered", "log", "overwrite", "pool", "refit"}
-_TABLES = {"column": r"([^\s=]+)=(HEADER|'[^']*'|\S*\w)", "means": r"([^\s:]+:[^=\n]+)=(.*?\w)(?=[.,]?$|[.,] )"}
+_TABLES = {
+    "column": r"'([^'=]+)=([^']*)'|([^\s=]+)=(\S*\w)",
+    "means": r"([^\s:]+:[^=\n]+)=(.*?\w)(?=[.,]?$|[.,] )",
+    "accept": r'(\S+) --reason "([^"]*)"',
+}
+"""The keywords that take a dict, and how their flags give a key and its value."""
 _NO_KEYWORD = {"comparables", "findings", "format", "help", "no-track", "publish", "rejected", "show", "strict"}
 _FLAG = re.compile(r"(?<![^\s(])--([a-z]+(?:-[a-z]+)*)(?![\w-])")
 _VALUE = re.compile(r"[\w-]+(?:[.,]\w+)*(?=[.,]?$|[.,;:] | or )", re.MULTILINE)
@@ -37,10 +42,11 @@ def _as_keyword(flag: str, rest: str, value_follows: bool) -> tuple[str, int]:
     name = _KEYWORDS.get(flag, flag.replace("-", "_"))
     if flag in _SWITCHES:
         return f"`{name}=True`", 0
-    if flag in _TABLES and rest.startswith(" ") and (pair := re.compile(_TABLES[flag], re.MULTILINE).match(rest, 1)):
-        given = pair[2].strip("'")
-        return f'`{name}={{"{pair[1]}": "{given}"}}`', pair.end()
-    if rest.startswith(" ") and (value := _VALUE.match(rest, 1)) and value[0] not in _PROSE:
+    if flag in _TABLES:
+        if pair := re.match(f" (?:{_TABLES[flag]})", rest, re.MULTILINE):
+            key, given = (part for part in pair.groups() if part is not None)
+            return f'`{name}={{"{key}": "{given}"}}`', pair.end()
+    elif rest.startswith(" ") and (value := _VALUE.match(rest, 1)) and value[0] not in _PROSE:
         is_number = re.fullmatch(r"\d{1,3}(\.\d+)?", value[0])
         return f"`{name}={value[0]}`" if is_number else f'`{name}="{value[0]}"`', value.end()
     return (f"{name}=", 1) if value_follows else (f"`{name}=`", 0)
@@ -48,7 +54,7 @@ def _as_keyword(flag: str, rest: str, value_follows: bool) -> tuple[str, int]:
 
 def _own_flags(message: str) -> dict[int, bool]:
     """Where hci's own words hold a flag, and whether a value is filled in after it."""
-    flags = {}
+    flags: dict[int, bool] = {}
     modules = [name for name in list(sys.modules) if name.startswith("hci.") and not name.startswith("hci.cli")]
     for words in {words for name in modules for words in _wording(name)}:
         # A flag with no words around it proves nothing, unless a sentence starts with it.

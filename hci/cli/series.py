@@ -1,18 +1,17 @@
-"""`hci series`: the ledger, and what is done to any series."""
+"""`hci series`: the ledger."""
 
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 from typer import Argument, Option
 
 import hci
-from hci.cli import terminal
-from hci.cli.delivery import Delivery, Person, deliver, present
-from hci.cli.options import Format, Period, with_groups
-from hci.cli.series_options import Name, Series, SeriesReading, SeveralSeries
-from hci.errors import InputError
+from hci.cli import terminal, transforms
+from hci.cli.delivery import Delivery, Person, present
+from hci.cli.options import Format, with_groups
+from hci.cli.series_options import Name, SeriesReading
 
 if TYPE_CHECKING:
     from hci.series.index_series import IndexSeries
@@ -104,67 +103,6 @@ def link(
     _print(ledger.link(name, other, at=at, reason=reason, correlation=correlation), Delivery(format))
 
 
-@with_groups
-def rebase(
-    series: Series,
-    reading: SeriesReading,
-    delivery: Delivery,
-    base: Annotated[
-        str | None, Option(metavar="PERIOD", help="A period, or a longer one to average. Default: the first.")
-    ] = None,
-    value: Annotated[float, Option(help="The base's new value.")] = 100.0,
-) -> None:
-    """Scale a series so that one period is 100."""
-    deliver(hci.rebase(reading.read(series, quiet=True), base=base, value=value), delivery)
-
-
-@with_groups
-def resample(
-    series: Series,
-    period: Period,
-    reading: SeriesReading,
-    delivery: Delivery,
-    how: Annotated[Literal["mean", "last"], Option(help="Which value stands for a period.")] = "mean",
-) -> None:
-    """Turn a series into one of longer periods."""
-    deliver(hci.resample(reading.read(series, quiet=True), period=period, how=how), delivery)
-
-
-@with_groups
-def smooth(
-    series: Series,
-    reading: SeriesReading,
-    delivery: Delivery,
-    window: Annotated[int | None, Option(help="Average this many values. Default: 3.")] = None,
-    alpha: Annotated[float | None, Option(help="Smooth exponentially instead: 1 is not at all.")] = None,
-) -> None:
-    """Smooth a series, without looking ahead."""
-    deliver(hci.smooth(reading.read(series, quiet=True), window=window, alpha=alpha), delivery)
-
-
-@with_groups
-def combine(
-    series: SeveralSeries,
-    reading: SeriesReading,
-    delivery: Delivery,
-    weights: Annotated[
-        str | None, Option(metavar="W,W,...", help="Each one's share at the start, such as 60,40. Default: equal.")
-    ] = None,
-    correlation: Annotated[
-        float | None, Option(help="Of the series' sampling errors, from 0 to 1, for the combined intervals.")
-    ] = None,
-) -> None:
-    """Combine series into the index of a collection that holds them all."""
-    try:
-        shares = None if weights is None else [float(weight) for weight in weights.split(",")]
-    except ValueError:
-        raise InputError(f"--weights takes a number for each series, such as 60,40, not '{weights}'.") from None
-    deliver(
-        hci.combine([reading.read(source, quiet=True) for source in series], weights=shares, correlation=correlation),
-        delivery,
-    )
-
-
 def _print(series: "IndexSeries", delivery: Delivery) -> None:
     """Without the account of every file that was ever read, or the notes on earlier periods."""
     from hci.review.acceptance import ACCEPTED
@@ -180,6 +118,6 @@ def _print(series: "IndexSeries", delivery: Delivery) -> None:
 def register(app: typer.Typer) -> None:
     group = typer.Typer(no_args_is_help=True, rich_markup_mode=None)
     group.command("list")(list_series)
-    for command in (show, accept, log, verify, link, rebase, resample, smooth, combine):
+    for command in (show, accept, log, verify, link, *transforms.COMMANDS):
         group.command()(command)
     app.add_typer(group, name="series", help="The ledger, and operations on any series.")

@@ -8,9 +8,10 @@ import pandas as pd
 from hci import periods
 from hci.dataset.loading import Needs, load
 from hci.dataset.options import ReadOptions
-from hci.dataset.reader import open_in_market
+from hci.dataset.reader import Given, open_in_market
 from hci.errors import InputError
-from hci.files.locating import Located, NamedFrame
+from hci.files.locating import NamedFrame
+from hci.markets.table import CleanTable
 from hci.methods.catalogue import method_named
 from hci.methods.regression.selection import as_list, only
 from hci.methods.remaking import Remaker
@@ -39,7 +40,7 @@ def held_out_errors(remaker: Remaker, folds: int) -> pd.DataFrame:
     ratios, failure = np.full(len(pairs.items), np.nan), "the index has no values for them."
     for fold in range(min(folds, len(resold))):
         held = sales[fold_of[items] == fold]
-        rest = [replace(own, frame=own.frame.drop(held["line"][held["file"] == own.name])) for own in raw]
+        rest = [_without(own, held["line"][held["file"] == own.name]) for own in raw]
         try:
             rows = remaker.make(rest, **settings).rows
         except InputError as error:
@@ -56,8 +57,16 @@ def held_out_errors(remaker: Remaker, folds: int) -> pd.DataFrame:
     return pd.DataFrame({**table, **errors}).dropna(ignore_index=True)
 
 
-def _cells(file: Located, options: ReadOptions) -> NamedFrame:
+def _without(own: NamedFrame | CleanTable, lines: pd.Series) -> NamedFrame | CleanTable:
+    if isinstance(own, CleanTable):
+        return own.leave_out(own.rows.index.isin(lines), "held out")
+    return replace(own, frame=own.frame.drop(lines))
+
+
+def _cells(file: Given, options: ReadOptions) -> NamedFrame | CleanTable:
     """The file as it is written, so that the method reads what is left of it exactly as it read the whole."""
+    if isinstance(file, CleanTable):
+        return file
     return NamedFrame(file.name, open_in_market(file, replace(options, attributes=None))[0].frame())
 
 

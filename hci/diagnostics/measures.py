@@ -6,25 +6,31 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from hci.dataset.loading import Sources, find
+from hci.dataset.options import ReadOptions
+from hci.dataset.reader import Given
 from hci.diagnostics.holdout import held_out_errors
 from hci.errors import InputError, check_at_least
-from hci.files.locating import Inputs, Located, locate
+from hci.files.locating import locate
 from hci.findings import note
 from hci.methods.catalogue import method_named
 from hci.methods.remaking import Maker, Remaker
+from hci.parallel import Progress, reporter
+from hci.series.converting import SeriesLike, as_series
 from hci.series.index_series import IndexSeries
 
 VINTAGES = 24
 
 
 def diagnose(
-    series: IndexSeries,
-    sources: Inputs | None = None,
+    series: SeriesLike,
+    sources: Sources | None = None,
     *,
     window: int = 3,
     vintages: int = VINTAGES,
     folds: int = 5,
     make: Maker | None = None,
+    progress: Progress | bool | None = None,
 ) -> IndexSeries:
     """The same series with the tables `diagnostics`, `volatility`, `revision` and `accuracy`, all as fractions.
 
@@ -35,25 +41,32 @@ def diagnose(
     vintages: how many of the latest periods to take away, one at a time, to see how values were revised.
     folds: the resold items are held out of the fit in this many parts.
     make: `make(sources, **settings)` makes the series, where the function of `hci` named by its `method` does not.
+    progress: True shows a counter. A function is called with the number of measures done and the number in all.
     """
+    series = as_series(series)
     check_at_least("window", window, 2)
     check_at_least("vintages", vintages, 1)
     check_at_least("folds", folds, 2)
     tables, notes = {}, []
 
     def remaker() -> Remaker:
-        return Remaker.of(series, _files(series) if sources is None else locate(sources), make or _maker(series))
+        return Remaker.of(
+            series, _files(series) if sources is None else find(sources, ReadOptions()), make or _maker(series)
+        )
 
     measures: dict[str, Callable[[], pd.DataFrame]] = {
         "volatility": lambda: volatility(series, window),
         "revision": lambda: revision(series, remaker().vintages(vintages)),
         "accuracy": lambda: held_out_errors(remaker(), folds),
     }
-    for name, measure in measures.items():
+    report = reporter(progress, "Measuring")
+    for done, (name, measure) in enumerate(measures.items()):
+        report(done, len(measures))
         try:
             tables[name] = measure()
         except InputError as error:
             notes.append(note("no-diagnostic", f"No figure for {name}: {error}"))
+    report(len(measures), len(measures))
     summary = _summary(tables)
     notes[:0] = [
         note("diagnostic", f"{row.measure.capitalize()}: {row.value:.2%} (n = {row.n:,}).")
@@ -120,7 +133,7 @@ def _summary(tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["measure", "value", "n"])
 
 
-def _files(series: IndexSeries) -> list[Located]:
+def _files(series: IndexSeries) -> Sequence[Given]:
     paths = [source.path for source in series.sources if source.path]
     if not paths or len(paths) < len(series.sources):
         raise InputError("the series was not made from files. Pass its data to hci.diagnose as `sources`.")

@@ -5,10 +5,12 @@ import sqlite3
 from collections.abc import Iterable, Mapping
 from datetime import UTC, date, datetime, time
 from pathlib import Path
+from typing import Literal
 
 import pandas as pd
 
 from hci import periods
+from hci.calling import user_facing
 from hci.errors import InputError, check_choice, did_you_mean
 from hci.findings import Finding
 from hci.ledger import acceptances, publishing, verification
@@ -18,6 +20,7 @@ from hci.ledger.reading import published_series
 from hci.ledger.receipt import Receipt
 from hci.ledger.revisions import RULES
 from hci.review.acceptance import is_named
+from hci.series.converting import SeriesLike, as_series
 from hci.series.index_series import WHOLE, IndexSeries
 from hci.series.splicing import SPLICES
 from hci.series.timeline import in_order
@@ -34,14 +37,15 @@ class Ledger:
         with transaction(self.path) as database:
             return name in _names(database)
 
+    @user_facing
     def publish(
         self,
         name: str,
-        series: IndexSeries,
+        series: SeriesLike,
         *,
-        revise: str = "new-interval",
+        revise: Literal["new-interval", "old-interval", "never"] = "new-interval",
         force: str | None = None,
-        splice: str | None = None,
+        splice: Literal["movement", "window", "mean"] | None = None,
         strict: bool = False,
         accept: Mapping[str, str] | None = None,
         person: str | None = None,
@@ -55,6 +59,7 @@ class Ledger:
         `accept` gives the reason for accepting reviews, each named as "CODE:PERIOD", "CODE" or "PERIOD".
         `person` defaults to the login name.
         """
+        series = as_series(series)
         check_choice("--revise", revise, RULES)
         if splice is not None:
             check_choice("--splice", splice, SPLICES)
@@ -73,6 +78,7 @@ class Ledger:
         with transaction(self.path, writing=True) as database:
             return publishing.publish(database, name, series, policy)
 
+    @user_facing
     def accept(self, name: str, review: str, reason: str, *, person: str | None = None) -> tuple[Finding, ...]:
         """Accept reviews of published values, named as for `publish`. Returns their acceptances."""
         with transaction(self.path, writing=self.path.exists()) as database:
@@ -85,20 +91,22 @@ class Ledger:
         with transaction(self.path) as database:
             return tuple(acceptances.standing(database, name, acceptances.stamped(series).findings))
 
+    @user_facing
     def link(
-        self, name: str, new: str | IndexSeries, *, at: str | None = None, reason: str = "", correlation: float = 0.0
+        self, name: str, new: str | SeriesLike, *, at: str | None = None, reason: str = "", correlation: float = 0.0
     ) -> IndexSeries:
         """Move `name` to the definition of `new`, a series or the name of a published one, and return the result.
 
         They join `at` a period that both have: by default, the last one published. `correlation` is that of `hci.link`.
         """
-        if new == name:
+        if isinstance(new, str) and new == name:
             raise InputError(f"'{name}' cannot be linked to itself. Publish the new definition under another name.")
         with transaction(self.path, writing=self.path.exists()) as database:
-            other = self._entries(database, new) if isinstance(new, str) else acceptances.stamped(new)
+            other = self._entries(database, new) if isinstance(new, str) else acceptances.stamped(as_series(new))
             publishing.link(self._entries(database, name), other, at, reason, correlation)
             return published_series(self._entries(database, name))
 
+    @user_facing
     def read(self, name: str, *, as_of: str | date | None = None) -> IndexSeries:
         """The series as it stands, or as it stood at a moment or the end of a day (UTC, unless a zone is given)."""
         with transaction(self.path) as database:
@@ -116,6 +124,7 @@ class Ledger:
             entries = Entries.load(database, name)
             return entries.history(entries.current) if entries.definitions else None
 
+    @user_facing
     def log(self, name: str) -> pd.DataFrame:
         """Every value ever published under the name, oldest first, with what made it."""
         with transaction(self.path) as database:
@@ -133,6 +142,7 @@ class Ledger:
             sha256=hashes,
         )
 
+    @user_facing
     def verify(
         self,
         name: str,

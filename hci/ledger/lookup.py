@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TypeAlias
+from typing import Literal, TypeAlias
 
 import pandas as pd
 
@@ -11,10 +11,11 @@ from hci.dataset.options import ReadOptions
 from hci.errors import InputError, check_choice, check_level, did_you_mean
 from hci.files.locating import Input
 from hci.ledger import Ledger
+from hci.series.converting import SeriesLike, as_series
 from hci.series.index_series import IndexSeries
 from hci.series.reading import HEADERS, from_table
 
-SeriesInput: TypeAlias = IndexSeries | Input
+SeriesInput: TypeAlias = SeriesLike | Input
 
 
 def read_series(
@@ -22,24 +23,26 @@ def read_series(
     *,
     name: str | None = None,
     columns: Mapping[str, str | Sequence[str]] | None = None,
-    dates: str | None = None,
-    decimal: str | None = None,
+    dates: Literal["day-first", "month-first"] | None = None,
+    decimal: Literal["point", "comma"] | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
     level: float = 0.95,
 ) -> IndexSeries:
-    """A published series by its name, or a file or DataFrame with a column of periods and one of values.
+    """A published series by its name, a pandas Series, or a file or DataFrame of periods and values.
 
     `columns` maps `period` and `index` to a header, or to several of which the file has one. `level` is that of a
     file's bounds.
+
+    `name` renames the series. `dates`, `decimal`, `encoding` and `sheet` are those of `hci.read`.
     """
     check_level(level)
     options = ReadOptions(dates=dates, decimal=decimal, encoding=encoding, sheet=sheet)
     chosen = {field: [named] if isinstance(named, str) else list(named) for field, named in (columns or {}).items()}
     for field in chosen:
         check_choice("--column", field, HEADERS)
-    if isinstance(source, IndexSeries):
-        series = source
+    if isinstance(source, IndexSeries | pd.Series):
+        series = as_series(source)
     elif isinstance(source, str) and source in Ledger():
         series = Ledger().read(source)
     elif isinstance(source, pd.DataFrame) or Path(source).exists():

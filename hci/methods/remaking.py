@@ -1,14 +1,18 @@
 """Making a series again from part of its data."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
+import pandas as pd
+
 from hci import periods
+from hci.dataset.loading import AFTER_READING
 from hci.dataset.options import UNSTORED, ReadOptions
+from hci.dataset.reader import Given
 from hci.errors import InputError
-from hci.files.locating import Located
+from hci.markets.table import CleanTable
 from hci.series.index_series import IndexSeries
 
 Maker = Callable[..., IndexSeries]
@@ -17,15 +21,18 @@ Maker = Callable[..., IndexSeries]
 @dataclass(frozen=True, eq=False)
 class Remaker:
     series: IndexSeries
-    files: list[Located]
+    files: Sequence[Given]
     make: Maker
     settings: Mapping[str, Any]
 
     @classmethod
-    def of(cls, series: IndexSeries, files: list[Located], make: Maker) -> "Remaker":
+    def of(cls, series: IndexSeries, files: Sequence[Given], make: Maker) -> "Remaker":
         if unstored := [name for name, value in series.settings.items() if value == UNSTORED]:
             raise InputError(f"{unstored[0]} came as a DataFrame, which the series does not keep. Give it as a file.")
-        return cls(series, files, make, {name: value for name, value in series.settings.items() if name != "by"})
+        settled = {"by"}
+        if any(isinstance(file, CleanTable) for file in files):
+            settled |= {option.name for option in fields(ReadOptions)} - set(AFTER_READING)
+        return cls(series, files, make, {name: value for name, value in series.settings.items() if name not in settled})
 
     @property
     def snapshots(self) -> dict[str, str]:
@@ -48,6 +55,13 @@ class Remaker:
     def _until(self, labels: list[str]) -> IndexSeries:
         if snapshots := self.snapshots:
             return self.make([file for file in self.files if snapshots.get(file.name) in labels], **self.settings)
-        if periods.span(labels[-1]) is None:
+        if (days := periods.span(labels[-1])) is None:
             raise InputError(f"{labels[-1]} is no calendar period.")
+        if tables := [file for file in self.files if isinstance(file, CleanTable)]:
+            return self.make([_up_to(table, pd.Timestamp(days[1])) for table in tables], **self.settings)
         return self.make(self.files, **{**self.settings, "until": labels[-1]})
+
+
+def _up_to(table: CleanTable, day: pd.Timestamp) -> CleanTable:
+    unsold = table.unsold[table.unsold["date"] <= day] if len(table.unsold) else table.unsold
+    return replace(table.leave_out(table.rows["date"] > day, "after the last period"), unsold=unsold)

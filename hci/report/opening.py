@@ -9,14 +9,20 @@ from hci.report import reviews, wording
 from hci.report.document import Block, Figure, Figures, Text
 from hci.review.acceptance import ACCEPTED
 from hci.series import marks
+from hci.series.changes import latest_changes
 from hci.series.index_series import OK, IndexSeries
 from hci.series.movement import Change, latest_change
 from hci.series.uncertainty import bounds
 
+_JUDGED = {True: ", beyond noise", False: ", not clearly beyond noise", None: ""}
+
 
 def headline(series: IndexSeries) -> str:
     doubted = reviews.needs_review(series, series.rows.dropna(subset="index")["period"].iloc[-1])
-    return _movement(series) + " This value needs review before it is used." * doubted
+    text = _movement(series)
+    if annual := _annual_change(series):
+        text += f" Year on year, the change is {wording.change(annual.percent)}."
+    return text + " This value needs review before it is used." * doubted
 
 
 def _movement(series: IndexSeries) -> str:
@@ -50,9 +56,12 @@ def opening(series: IndexSeries) -> list[Block]:
     if move := _own_change(series):
         within = " in the latest fit" if _last_seam(series) else ""
         figures += [_moved(move, f"{wording.points(move.points)} points{within}"), _noise(move, level)]
-    if len(valued) > 2 and (whole := latest_change(series, len(valued) - 1)):
-        judged = {True: ", beyond noise", False: ", not clearly beyond noise", None: ""}[whole.beyond_noise]
-        figures.append(_moved(whole, f"{wording.points(whole.points)} points{judged}"))
+    if annual := _annual_change(series):
+        detail = f"Since {wording.period(annual.since)}{_JUDGED[annual.beyond_noise]}"
+        figures.append(replace(_moved(annual, detail), label="Year on year"))
+    whole = latest_change(series, len(valued) - 1) if len(valued) > 2 else None
+    if whole and not (annual and annual.since == whole.since):
+        figures.append(_moved(whole, f"{wording.points(whole.points)} points{_JUDGED[whole.beyond_noise]}"))
     texts = list(dict.fromkeys(wording.capitalised(finding.message) for finding in cautions(series)))
     final = series.rows.iloc[-1]
     if np.isnan(final["index"]):
@@ -75,6 +84,12 @@ def _last_seam(series: IndexSeries) -> Finding | None:
     last = series.rows.dropna(subset="index")["period"].iloc[-1]
     seams = (f for f in series.findings if (f.code, f.period, f.group) == (marks.SEAM.code, last, None))
     return next((seam for seam in seams if "previous" in seam.figures and "from" not in seam.figures), None)
+
+
+def _annual_change(series: IndexSeries) -> Change | None:
+    """None where it would only repeat the latest change, as in an annual series."""
+    annual, latest = latest_changes(series).get("year_on_year"), latest_change(series)
+    return annual if annual and latest and annual.since != latest.since else None
 
 
 def _own_change(series: IndexSeries) -> Change | None:

@@ -97,5 +97,5 @@ def _references(labels: list[str]) -> dict[str, dict[str, str]]:
         return {label: known.iloc[place] for label, place in zip(labels, places, strict=True) if place >= 0}
 
     year_ago = found(days - pd.DateOffset(years=1), "nearest", length // 2)
-    year_end = found(days - pd.to_timedelta(days.dayofyear, "D"), "pad", length)
+    year_end = found(days - pd.to_timedelta(days.day_of_year, "D"), "pad", length)
     return dict(zip(KINDS, (previous, year_ago, year_end), strict=True))

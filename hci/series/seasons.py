@@ -23,7 +23,7 @@ SIGNIFICANCE = 0.01
 Steps = NDArray[np.int64]
 
 
-def adjust(series: SeriesLike, *, window: int = 9) -> IndexSeries:
+def adjust(series: SeriesLike, *, window: int = 13) -> IndexSeries:
     """The series without its seasonal pattern. If a test finds no pattern, the values are kept and a note says so.
 
     It needs three years of months or quarters. The table `seasons` holds the factor that each value was divided by.

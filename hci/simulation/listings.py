@@ -56,7 +56,13 @@ class Snapshot:
 def simulate(
     *, rows: int = 100_000, snapshots: int = 13, turnover: float = 0.1, start: str = "2025-01-06", seed: int = 0
 ) -> Iterator[Snapshot]:
-    """One snapshot at a time, a week apart. Each week a share `turnover` of the stones is replaced by new ones."""
+    """One snapshot at a time, a week apart. Each week a share `turnover` of the stones is replaced by new ones.
+
+    rows: the stones in each snapshot.
+    snapshots: how many weeks.
+    start: the date of the first.
+    seed: of the random numbers.
+    """
     check_at_least("--rows", rows, 100)
     check_at_least("--snapshots", snapshots, 1)
     check_size("--rows", rows=rows)

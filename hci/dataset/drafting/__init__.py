@@ -7,7 +7,7 @@ characteristic, and then each test, one to a file, may leave it out with a reaso
 import tomllib
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 from hci.dataset.drafting import (
     after_sale,
@@ -25,6 +25,7 @@ from hci.dataset.drafting.pricing import find_currency, find_price
 from hci.dataset.drafting.proposal import Proposal
 from hci.dataset.drafting.sample import open_sample
 from hci.dataset.drafting.writing import assumptions, market_file
+from hci.dataset.keywords import ReadKeywords
 from hci.dataset.options import ReadOptions
 from hci.files.locating import Input, Inputs, locate, locate_one
 from hci.findings import Finding
@@ -55,7 +56,7 @@ class Draft:
     """What was assumed."""
 
 
-def draft_market(source: Input, *, name: str | None = None, **reading: Any) -> str:
+def draft_market(source: Input, *, name: str | None = None, **reading: Unpack[ReadKeywords]) -> str:
     """The text of a market file. `columns` may name the price, date, id or currency."""
     return draft([locate_one(source)], name=name, **reading).text
 

@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Sequence
-from typing import Any
+from typing import Unpack
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,7 @@ from hci.findings import note
 from hci.methods.artists.basket import Basket
 from hci.methods.artists.factors import FACTORS
 from hci.methods.artists.hammer_scores import score_table
+from hci.methods.artists.keywords import SalesKeywords
 from hci.methods.artists.panel import Floats, Panel, Positions
 from hci.methods.artists.parts import WINDOW
 from hci.methods.artists.sales import BASE_VALUE, LEADING, month_label
@@ -37,7 +38,7 @@ def hammer(
     top: int = 500,
     heritage: Sequence[str] = (),
     high_value: float = HIGH_VALUE,
-    **reading: Any,
+    **reading: Unpack[SalesKeywords],
 ) -> IndexSeries:
     """The monthly index of each segment's `top` artists, weighted by score and rebalanced each June and December.
 

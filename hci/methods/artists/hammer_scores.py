@@ -1,7 +1,7 @@
 """`hammer_scores` and `hammer_parts`: one month's scores, and what one artist's rests on."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Unpack
 
 import numpy as np
 import pandas as pd
@@ -12,6 +12,7 @@ from hci.files.locating import Input
 from hci.findings import note
 from hci.methods.artists.factors import FACTORS, PARTS, SCARCE, rescaled
 from hci.methods.artists.facts import name_key
+from hci.methods.artists.keywords import ScoreKeywords
 from hci.methods.artists.panel import Panel
 from hci.methods.artists.sales import month_label, parse_month
 from hci.methods.artists.scoring import Scorer, Scores
@@ -24,13 +25,13 @@ def hammer_scores(
     month: str | None = None,
     facts: Input | Sequence[Input] | None = None,
     weights: Weights = "calibrated",
-    **options: Any,
+    **options: Unpack[ScoreKeywords],
 ) -> pd.DataFrame:
     """The Hammer Score of every artist with a sale in the 24 months to `month`, best first within each segment.
 
     A score runs from 0 to 100, a factor is in standard deviations from the segment's mean, and `rests_on` and
     `missing` name the parts at hand and the factors that are not. `attrs` holds `notes`, `warnings` and `sources`.
-    The other options are those of `hammer`.
+    `facts`, `weights` and the other options are those of `hammer`.
     """
     wanted = parse_month("--month", month)
     scorer = Scorer(sources, facts, weights, **options)
@@ -48,11 +49,12 @@ def hammer_parts(
     month: str | None = None,
     facts: Input | Sequence[Input] | None = None,
     weights: Weights = "calibrated",
-    **options: Any,
+    **options: Unpack[ScoreKeywords],
 ) -> pd.DataFrame:
     """One artist's score taken apart: a row for each part of each factor, with what it is or why it is missing.
 
-    `peers` counts the segment's artists who have the part. The other options are those of `hammer_scores`.
+    `peers` counts the segment's artists who have the part. `month`, `facts`, `weights` and the other options are those
+    of `hammer_scores`.
     """
     wanted = parse_month("--month", month)
     scorer = Scorer(sources, facts, weights, **options)

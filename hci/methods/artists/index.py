@@ -1,6 +1,6 @@
 """`artist_index`: the index of summed Artist Prices."""
 
-from typing import Any
+from typing import Literal, Unpack
 
 import numpy as np
 import pandas as pd
@@ -9,6 +9,7 @@ from hci.dataset.loading import Sources
 from hci.errors import InputError, check_at_least
 from hci.findings import Finding, note, warning
 from hci.methods.artists import index_tables
+from hci.methods.artists.keywords import SalesKeywords
 from hci.methods.artists.prices import check_window, least_lots, windows_of
 from hci.methods.artists.sales import BASE_VALUE, THIN, Sales, load_sales, month_label, parse_month
 from hci.methods.artists.sums import highest, monthly_sums
@@ -29,17 +30,19 @@ def artist_index(
     sources: Sources,
     *,
     window: int = 24,
-    weighting: str = "date",
+    weighting: Literal["date", "order"] = "date",
     core: bool = False,
     top: int = 10_000,
     base: str | None = None,
     alpha: float = 1.0,
-    **reading: Any,
+    **reading: Unpack[SalesKeywords],
 ) -> IndexSeries:
     """The monthly sum of the `top` Artist Prices, at 1000 in the `base` month: by default the first full window.
 
     `core` sums only artists with 30 or more lots in the window, and an `alpha` under 1 smooths the index. `n` counts
     artists. Besides the options for reading a file, it takes `houses`, `prices_are`, `premiums` and `flat_premium`.
+
+    weighting: weighs a sale by its age ("date"), or by its place in the order of sales.
     """
     check_window(window, weighting)
     check_at_least("--top", top, 1)

@@ -1,7 +1,7 @@
 """`artist_prices`: one month's Artist Prices."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Literal, Unpack
 
 import numpy as np
 import pandas as pd
@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from hci.dataset.loading import Sources
 from hci.errors import InputError, check_at_least, check_choice
 from hci.findings import note, warning
+from hci.methods.artists.keywords import SalesKeywords
 from hci.methods.artists.sales import Sales, load_sales, month_label, parse_month
 from hci.methods.artists.windows import CORE, WEIGHTINGS, Window, frequency, moving_windows
 from hci.parallel import read_ahead
@@ -23,15 +24,17 @@ def artist_prices(
     *,
     month: str | None = None,
     window: int = 24,
-    weighting: str = "date",
+    weighting: Literal["date", "order"] = "date",
     core: bool = False,
-    **reading: Any,
+    **reading: Unpack[SalesKeywords],
 ) -> pd.DataFrame:
     """Each artist's weighted mean hammer price over the `window` months to `month`, dearest first.
 
     The columns are `artist`, `price`, `lots` and `frequency`; `attrs` holds `notes`, `warnings` and `sources`.
     `month` defaults to that of the last sale, and `core` keeps artists with 30 or more lots. Besides the options for
     reading a file, it takes `houses`, `prices_are`, `premiums` and `flat_premium`.
+
+    weighting: weighs a sale by its age ("date"), or by its place in the order of sales.
     """
     check_window(window, weighting)
     wanted = parse_month("--month", month)

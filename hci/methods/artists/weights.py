@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Mapping
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +13,7 @@ from hci.methods.artists.calibration import calibrate, moments
 from hci.methods.artists.factors import FACTORS, rescaled, standardise
 from hci.methods.artists.panel import Floats, Positions
 
-Weights = str | Mapping[str, float]
+Weights = Literal["calibrated", "equal"] | Mapping[str, float]
 HERITAGE = ("HERITAGE", "BLUE", "Blue chip", "H.IDX-HERITAGE", "H.IDX-BLUE")
 EVIDENCE_QUARTERS = 40
 LEAST_PEERS = 3

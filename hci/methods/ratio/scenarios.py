@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import timedelta
 from pathlib import Path
-from typing import Any
+from typing import Literal, Unpack
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from hci.baseline.frozen import Baseline, load
 from hci.baseline.pricing import Priced, load_for, price_rows
 from hci.baseline.reach import fall_back_fields
+from hci.dataset.keywords import ReadKeywords
 from hci.dataset.loading import Sources, find, options_for
 from hci.files.spelling import key
 from hci.findings import Finding, note, warning
@@ -36,19 +37,21 @@ def scenario(
     sources: Sources,
     *,
     scenario: str | Path,
-    interval: str = "bootstrap",
-    centre: str = "mean",
+    interval: Literal["bootstrap", "normal", "percentile-t"] = "bootstrap",
+    centre: Literal["mean", "median", "geometric", "robust"] = "mean",
     by: str | None = None,
     level: float = 0.95,
     draws: int = 1000,
     seed: int = 0,
     fall_back: str | Sequence[str] = (),
     jobs: int | None = None,
-    **reading: Any,
+    **reading: Unpack[ReadKeywords],
 ) -> IndexSeries:
     """The index under "fashion", "slump" or a scenario file. `tables["effect"]` sets it beside the index as it is.
 
     A single snapshot is repeated week by week. Several are taken in order, and any past its end are unchanged.
+
+    `interval`, `centre`, `by`, `level`, `draws`, `seed`, `fall_back` and `jobs` are those of `hci.score`.
     """
     options, frozen = options_for(sources, reading), load(baseline)
     plan = load_scenario(scenario, frozen)

@@ -4,7 +4,7 @@ import os
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Literal, Unpack
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,7 @@ from hci.baseline.frozen import Baseline, load
 from hci.baseline.outliers import OUTLIER
 from hci.baseline.pricing import Priced, load_for
 from hci.baseline.reach import fall_back_fields
+from hci.dataset.keywords import ReadKeywords
 from hci.dataset.loading import Sources, find, options_for, period_for
 from hci.dataset.options import ReadOptions
 from hci.dataset.reader import Given
@@ -27,7 +28,8 @@ from hci.methods.ratio.checkpoints import Checkpoints
 from hci.methods.ratio.estimation import Scoring
 from hci.methods.ratio.measuring import Measurement, Measurer
 from hci.methods.ratio.reviewing import baseline_digest, on_baseline, period_digest, with_checks_on_sales, without_width
-from hci.parallel import Progress, core_count
+from hci.parallel import Progress, core_count, reporter
+from hci.periods import Period
 from hci.review.engine import review, with_digests, with_undated
 from hci.series.index_series import COLUMNS, IndexSeries
 
@@ -36,9 +38,9 @@ def score(
     baseline: Baseline | str | os.PathLike[str],
     sources: Sources,
     *,
-    period: str | None = None,
-    interval: str = "bootstrap",
-    centre: str = "mean",
+    period: Period | None = None,
+    interval: Literal["bootstrap", "normal", "percentile-t"] = "bootstrap",
+    centre: Literal["mean", "median", "geometric", "robust"] = "mean",
     by: str | None = None,
     level: float = 0.95,
     draws: int = 1000,
@@ -48,8 +50,8 @@ def score(
     jobs: int | None = None,
     scheduler: str | None = None,
     checkpoints: str | Path | None = None,
-    progress: Progress | None = None,
-    **reading: Any,
+    progress: Progress | bool | None = None,
+    **reading: Unpack[ReadKeywords],
 ) -> IndexSeries:
     """The index, with the baseline's snapshot at 1000: a row for each file, or for each `period` of dated rows.
 
@@ -58,6 +60,13 @@ def score(
     `fall_back` names the fields, or is "all", in which a level that the baseline never saw is priced from like items.
     Finished snapshots are kept in the folder `checkpoints` until all are done.
     The other keywords are those of `hci.read`.
+
+    interval: the kind of confidence interval, at this `level`. A bootstrap takes `draws` resamples from this `seed`.
+    centre: how the ratios of a class are averaged.
+    by: a field, or "class", whose values each get a sub-index.
+    jobs: how many cores to use. By default, all.
+    scheduler: the address of a Dask scheduler, to share the files among machines.
+    progress: True shows a counter. A function is called with the number done and the number in all.
     """
     scoring, options = Scoring(interval, centre, by, level, draws, seed), options_for(sources, reading)
     core_count(jobs)
@@ -66,7 +75,7 @@ def score(
     frozen = load(baseline)
     scoring = replace(scoring, fall_back=fall_back_fields(frozen, fall_back))
     measurer, found = Measurer(frozen, scoring), find(sources, options)
-    report = progress or (lambda done, total: None)
+    report = reporter(progress, "Scoring")
     if period is None:
         options, snapshots, findings = labelled(found, options)
         run = {"hci": hci.__version__, "baseline": measurer.baseline.id, **scoring.settings(), **options.settings()}
