@@ -22,7 +22,7 @@ UNSTORED = "a DataFrame"
 
 @dataclass(frozen=True)
 class ReadOptions:
-    market: str | Path | Market | None = None
+    market: str | Path | Market | Mapping[str, Any] | None = None
     """A built-in market's name, or a market file. Without it, whichever of diamonds and art fits the headers."""
     columns: Mapping[str, str] = field(default_factory=dict)
     """Field to header, where the market's spellings do not find it."""
