@@ -1,9 +1,12 @@
 """A document as a page, and as a PDF. Its text reaches both as data, never as markup."""
 
 import json
+import os
+from collections.abc import Callable
 from dataclasses import fields
 from functools import cache
 from importlib.resources import files
+from pathlib import Path
 from typing import Any
 
 import jinja2
@@ -11,10 +14,17 @@ import typst
 import vl_convert
 from markupsafe import Markup
 
+from hci.errors import InputError
 from hci.report.document import ArtistViews, Chart, Document
 from hci.report.fonts import warn_of_missing_fonts
 
 _TEMPLATES = files("hci.report") / "templates"
+
+
+def renderer_for(out: str | os.PathLike[str], what: str) -> Callable[[Document], bytes]:
+    if (render := {".html": html, ".htm": html, ".pdf": pdf}.get(Path(out).suffix.lower())) is None:
+        raise InputError(f"{out}: a {what} is a page or a PDF. End its name with .html or .pdf.")
+    return render
 
 
 def html(document: Document) -> bytes:

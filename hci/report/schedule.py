@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 import hci
-from hci.errors import InputError
 from hci.report import rendering, wording
 from hci.report.chart_spec import OWN_STEP
 from hci.report.charts import Plotter
@@ -18,7 +17,6 @@ from hci.valuation.collection import Collection
 from hci.valuation.values import AVERAGED
 from hci.writing import write_file
 
-_RENDERERS = {".html": rendering.html, ".htm": rendering.html, ".pdf": rendering.pdf}
 _LONGEST_CELL = 160
 
 
@@ -30,8 +28,7 @@ def write_schedule(collection: Collection, out: str | os.PathLike[str], *, title
         out: The file, whose name ends in .html or .pdf.
         title: The heading, such as the owner's name or the policy's number.
     """
-    if (render := _RENDERERS.get(Path(out).suffix.lower())) is None:
-        raise InputError(f"{out}: a schedule is a page or a PDF. End its name with .html or .pdf.")
+    render = rendering.renderer_for(out, "schedule")
     write_file(Path(out), render(_compose(collection, title)))
     return Path(out)
 
@@ -132,8 +129,8 @@ def _basis(collection: Collection) -> list[Block]:
         f"Purchase: the item's own purchase price moves with {index} from the date of purchase. Its interval is as "
         "wide as the model's errors on items of its class.": "purchase" in used,
         "Each interval is for the price that the item would have in this market. The total's interval allows for the "
-        "errors that the items share, from the index and from the model. It is narrower than the sum of theirs, because "
-        "their own errors partly cancel. Every period values the same items, whenever they were bought.": True,
+        "errors that the items share, from the index and from the model. It is narrower than the sum of theirs, "
+        "because their own errors partly cancel. Every period values the same items, whenever they were bought.": True,
         "These are statistical estimates from the owner's description. No item was inspected.": True,
     }
     return [Text(wording.plain(text)) for text, applies in paragraphs.items() if applies]

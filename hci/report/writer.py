@@ -9,14 +9,12 @@ from hci.errors import InputError
 from hci.forecasting.forecast import LONGEST_HORIZON
 from hci.ledger.lookup import SeriesInput, read_series
 from hci.methods.catalogue import method_named
-from hci.report import artists, evidence, opening, rendering, reviews, sections, wording
+from hci.report import artists, evidence, opening, rendering, reviews, sections, wording, worth
 from hci.report.charts import Plotter
 from hci.report.document import Document, Section
 from hci.series.comparison import distinct_names
 from hci.series.index_series import IndexSeries
 from hci.writing import write_file
-
-_RENDERERS = {".html": rendering.html, ".htm": rendering.html, ".pdf": rendering.pdf}
 
 
 def write_report(
@@ -31,8 +29,7 @@ def write_report(
 
     It is on the first series, and compares it with any others and those in `against`. A `horizon` of 0 has no forecast.
     """
-    if (render := _RENDERERS.get(Path(out).suffix.lower())) is None:
-        raise InputError(f"{out}: a report is a page or a PDF. End its name with .html or .pdf.")
+    render = rendering.renderer_for(out, "report")
     if not 0 <= horizon <= LONGEST_HORIZON:
         raise InputError(f"--horizon must be from 0 to {LONGEST_HORIZON:,}, not {horizon}.")
     given = [read_series(one) for one in (series if isinstance(series, list | tuple) else [series])]
@@ -58,6 +55,7 @@ def compose(series: IndexSeries, others: Mapping[str, IndexSeries], title: str |
         "Constituents": artists.constituents(series),
         "Artists": artists.artist_views(plotter),
         "Accuracy": evidence.accuracy(series),
+        "What each field is worth": worth.price_model(series),
         "Rows used and left out": [*reviews.account(series), *evidence.left_out(series)],
         "Further detail": evidence.further_tables(series),
         "Method": evidence.method(series),
