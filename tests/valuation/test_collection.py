@@ -34,7 +34,7 @@ def test_each_item_moves_with_its_class_as_it_does_in_hci_value():
     for number, day in enumerate(DAYS):
         np.testing.assert_allclose(by_period[day], hci.value(baseline(), holdings(), at=week(number))["value"])
     np.testing.assert_allclose(valued.totals["value"], by_period.sum())
-    rebased = hci.value_collection(baseline(), holdings()[::-1], hci.rebase(scored(), DAYS[2]))
+    rebased = hci.value_collection(baseline(), holdings()[::-1], hci.rebase(scored(), base=DAYS[2]))
     np.testing.assert_allclose(rebased.totals["value"], valued.totals["value"])
 
 
