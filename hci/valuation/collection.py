@@ -18,6 +18,7 @@ from hci.files.cells import Sheet
 from hci.files.locating import Input
 from hci.ledger.lookup import SeriesInput, read_series
 from hci.markets.matching import find
+from hci.markets.table import CleanTable
 from hci.series.index_series import OK, IndexSeries
 from hci.valuation.items import places_of, price_items
 from hci.valuation.movement import Movement, movement_of
@@ -48,7 +49,7 @@ class Collection:
 
 def value_collection(
     baseline: Baseline | str | os.PathLike[str],
-    holdings: Input,
+    holdings: Input | CleanTable,
     series: SeriesInput,
     *,
     basis: Literal["purchase", "model"] = "purchase",

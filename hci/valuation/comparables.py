@@ -14,8 +14,7 @@ from hci.baseline.reach import fall_back_fields, unseen_levels
 from hci.dataset.keywords import ReadKeywords
 from hci.dataset.options import ReadOptions
 from hci.errors import check_at_least
-from hci.files.locating import Input
-from hci.valuation.items import Items, places_of, price_items
+from hci.valuation.items import Items, Snapshot, places_of, price_items
 
 
 def comparables(
@@ -23,7 +22,7 @@ def comparables(
     items: Items,
     *,
     count: int = 5,
-    at: Input | None = None,
+    at: Snapshot | None = None,
     fall_back: str | Sequence[str] = (),
     **reading: Unpack[ReadKeywords],
 ) -> pd.DataFrame:
@@ -59,7 +58,9 @@ def comparables(
     )
 
 
-def _later(baseline: Baseline, snapshot: Input, options: ReadOptions, fall_back: list[str]) -> tuple[pd.DataFrame, str]:
+def _later(
+    baseline: Baseline, snapshot: Snapshot, options: ReadOptions, fall_back: list[str]
+) -> tuple[pd.DataFrame, str]:
     """Its rows without typing errors or new levels, and its label."""
     priced = price_known(baseline, load_for(baseline, snapshot, options), None, fall_back)
     rows = priced.data.rows

@@ -16,8 +16,7 @@ from hci.baseline.typical import as_entered, typical_item, with_cells
 from hci.dataset.ages import decimal_years
 from hci.dataset.keywords import ReadKeywords
 from hci.dataset.options import ReadOptions
-from hci.files.locating import Input
-from hci.valuation.items import Items, places_of, price_items
+from hci.valuation.items import Items, Snapshot, places_of, price_items
 from hci.valuation.values import as_of, averaged_fields, class_moves, model_values
 
 TYPICAL, AVERAGED, MARKET = "(typical item)", "(averaged fields)", "(market)"
@@ -28,7 +27,7 @@ def explain(
     baseline: Baseline | str | os.PathLike[str],
     items: Items,
     *,
-    at: Input | None = None,
+    at: Snapshot | None = None,
     fall_back: str | Sequence[str] = (),
     jobs: int | None = None,
     **reading: Unpack[ReadKeywords],

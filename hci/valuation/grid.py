@@ -14,10 +14,9 @@ from hci.baseline.frozen import Baseline, load
 from hci.baseline.typical import as_entered, typical_item, with_cells
 from hci.dataset.keywords import ReadKeywords
 from hci.errors import InputError, check_level, did_you_mean
-from hci.files.locating import Input
 from hci.markets.levels import Vocabulary
 from hci.valuation.explanation import this_year
-from hci.valuation.items import field_named
+from hci.valuation.items import Snapshot, field_named
 from hci.valuation.values import as_of, class_moves, model_values, spans
 from hci.writing import unused_name
 
@@ -31,7 +30,7 @@ def price_grid(
     columns: str | None = None,
     size: tuple[float, float] | None = None,
     where: Mapping[str, str] | None = None,
-    at: Input | None = None,
+    at: Snapshot | None = None,
     level: float = 0.95,
     jobs: int | None = None,
     **reading: Unpack[ReadKeywords],

@@ -15,14 +15,17 @@ from hci.dataset.reader import clean, open_in_market
 from hci.errors import InputError, did_you_mean
 from hci.files.cells import Sheet
 from hci.files.locating import Input, NamedFrame, locate_one
+from hci.files.sheets import open_sheet
 from hci.findings import note
 from hci.markets.auctions.sizes import SIZE_FIELDS
 from hci.markets.market import Market
 from hci.markets.matching import find, spellings
+from hci.markets.table import CleanTable
 from hci.valuation.missing import find_missing, with_stand_ins
 
-Items: TypeAlias = Input | Mapping[str, Any]
-"""A file, a DataFrame, or one item's fields."""
+Items: TypeAlias = Input | CleanTable | Mapping[str, Any]
+"""A file, a DataFrame, the result of `hci.read`, or one item's fields."""
+Snapshot: TypeAlias = Input | CleanTable
 
 
 def price_items(
@@ -30,13 +33,8 @@ def price_items(
 ) -> tuple[Priced, Sheet]:
     if options.currency or options.has_own_rates:
         raise InputError("Values are in the baseline's own currency. Leave out --currency, --rates and --more-rates.")
-    found = _one_item(baseline, items) if isinstance(items, Mapping) else locate_one(items)
-    reading, demands = reading_for(baseline, options)
-    sheet, market = open_in_market(found, reading, demands.headers.values())
-    required = list(filter(market.requires, demands.fields))
-    table, missing = find_missing(
-        baseline, clean(sheet, market, reading, replace(demands, fields=required, priced=False)), sheet
-    )
+    table, sheet = _read(baseline, items, options)
+    table, missing = find_missing(baseline, table, sheet)
     data = with_stand_ins(baseline, load_for(baseline, table, options, priced=False), missing)
     if advice := way_round(baseline, data.rows, fall_back):
         data = data.with_findings(note(FEW_UNSEEN, "Some levels are new to the baseline.", advice))
@@ -44,6 +42,21 @@ def price_items(
     data = data.with_findings(*fallen_back(baseline, data))
     masks = {name: mask.to_numpy() for name, mask in missing.loc[data.lines].items() if mask.any()}
     return price_rows(baseline, data, jobs, by_all=True, missing=masks), sheet
+
+
+def _read(baseline: Baseline, items: Items, options: ReadOptions) -> tuple[CleanTable, Sheet]:
+    if isinstance(items, CleanTable):
+        if items.market.name != baseline.market.name:
+            raise InputError(
+                f"{items.name}: was read as {items.market.name}, and the baseline is for {baseline.market.name}. "
+                "Give the file itself."
+            )
+        return replace(items, rejected=items.rejected.iloc[:0]), open_sheet(NamedFrame(items.name, items.rows))
+    found = _one_item(baseline, items) if isinstance(items, Mapping) else locate_one(items)
+    reading, demands = reading_for(baseline, options)
+    sheet, market = open_in_market(found, reading, demands.headers.values())
+    required = list(filter(market.requires, demands.fields))
+    return clean(sheet, market, reading, replace(demands, fields=required, priced=False)), sheet
 
 
 def places_of(priced: Priced) -> np.ndarray:

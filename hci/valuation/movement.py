@@ -60,7 +60,7 @@ def movement_of(baseline: Baseline, series: IndexSeries) -> Movement:
     spread = np.maximum(np.diag(covariance) - 2 * covariance @ anchor + anchor @ covariance @ anchor, 0)
     logs, variances = (np.tile(whole, (count + 1, 1)) for whole in (index - anchor @ index, spread))
     if own.any():
-        # Their table gives only the classes' distances from the index, so that a rescaled series moves them rightly.
+        # Their table gives only the classes' distances from the index, since a linked series is on another scale.
         whole = np.array(baseline.scheme.weights) @ levels
         nearest = np.flatnonzero(own)[np.abs(np.arange(len(own))[:, None] - np.flatnonzero(own)).argmin(axis=1)]
         logs += np.log(whole[own.argmax()] / BASE)

@@ -20,10 +20,11 @@ from hci.dataset.keywords import ReadKeywords
 from hci.dataset.options import ReadOptions
 from hci.errors import InputError, check_level
 from hci.files.cells import Sheet
-from hci.files.locating import Input, locate_one
+from hci.files.locating import locate_one
+from hci.markets.table import CleanTable
 from hci.methods.ratio.measuring import BASE
 from hci.methods.ratio.scoring import score
-from hci.valuation.items import Items, price_items
+from hci.valuation.items import Items, Snapshot, price_items
 
 ADDED = ("value", "lower", "upper", "reason")
 AVERAGED = "averaged"
@@ -43,7 +44,7 @@ def value(
     baseline: Baseline | str | os.PathLike[str],
     items: Items,
     *,
-    at: Input | None = None,
+    at: Snapshot | None = None,
     level: float = 0.95,
     fall_back: str | Sequence[str] = (),
     jobs: int | None = None,
@@ -91,6 +92,7 @@ def beside_given(items: Items, sheet: Sheet, priced: Priced, numbers: pd.DataFra
         added[AVERAGED] = averaged_fields(priced).to_numpy()
     # Every row was either kept or rejected, so together and by line they are the file's rows in order.
     added = pd.concat([added, _reasons(pd.concat([data.tables[0].rejected, data.dropped_from(0)]))]).sort_index()
+    items = items.rows if isinstance(items, CleanTable) else items
     given = items if isinstance(items, pd.DataFrame) else sheet.frame().reset_index(drop=True)
     given = given.rename(columns={name: f"{name} (given)" for name in added})
     return pd.concat([given, added.fillna({AVERAGED: ""}).set_axis(given.index)], axis=1)
@@ -127,10 +129,12 @@ def spans(baseline: Baseline, classes: NDArray[np.int16], level: float, variance
     return np.exp(ends)
 
 
-def class_moves(baseline: Baseline, at: Input | None, jobs: int | None, reading: Mapping[str, Any]) -> Moves:
+def class_moves(baseline: Baseline, at: Snapshot | None, jobs: int | None, reading: Mapping[str, Any]) -> Moves:
     if at is None:
         return Moves(np.ones(len(baseline.scheme.labels)), baseline.manifest["label"], [])
-    moved = score(baseline, locate_one(at), interval="normal", jobs=jobs, **reading)
+    moved = score(
+        baseline, at if isinstance(at, CleanTable) else locate_one(at), interval="normal", jobs=jobs, **reading
+    )
     classes, (when, status) = moved.tables["classes"], moved.rows.loc[0, ["period", "status"]]
     if classes.empty:
         raise InputError(f"{when}: has no index to move values by ({status}). Give a fuller snapshot for --at.")

@@ -34,8 +34,9 @@ def test_each_item_moves_with_its_class_as_it_does_in_hci_value():
     for number, day in enumerate(DAYS):
         np.testing.assert_allclose(by_period[day], hci.value(baseline(), holdings(), at=week(number))["value"])
     np.testing.assert_allclose(valued.totals["value"], by_period.sum())
-    rebased = hci.value_collection(baseline(), holdings()[::-1], hci.rebase(scored(), base=DAYS[2]))
-    np.testing.assert_allclose(rebased.totals["value"], valued.totals["value"])
+    backwards = hci.value_collection(baseline(), holdings()[::-1], scored())
+    np.testing.assert_allclose(backwards.totals["upper"], valued.totals["upper"])
+    assert not valued.warnings
 
 
 def test_a_purchase_moves_from_its_own_date():
@@ -59,6 +60,7 @@ def test_an_outside_index_moves_every_item_and_its_error_does_not_cancel():
     totals = hci.value_collection(baseline(), many, index).totals
     np.testing.assert_allclose(totals["value"], hci.value(baseline(), many)["value"].sum() * np.array([0.5, 1, 1.1]))
     np.testing.assert_allclose(np.sqrt(totals["upper"] / totals["lower"]), [1.1, 1.01, 1.2], atol=0.012)
+    assert "moves with the whole index" in hci.value_collection(baseline(), many[:2], index).warnings[0]
     with pytest.raises(hci.InputError, match="no value at the baseline's date"):
         hci.value_collection(baseline(), many, index[2:])
 

@@ -133,3 +133,10 @@ def test_a_baseline_of_format_1_works_with_everything(cli, model):
     assert len(hci.value_collection(folder, pd.read_csv(week)[:5], series).history) == 5
     if model == "boosting":
         assert "Ratio study" in hci.write_report(series, "report.html").read_text()
+
+
+def test_a_table_that_is_already_read_serves_as_items_and_as_a_snapshot():
+    rows, frozen = clocks(200, seed=4), clock_baseline()
+    table = hci.read(rows, market=frozen.market)
+    assert hci.value(frozen, table, at=table)["value"].tolist() == hci.value(frozen, rows, at=rows)["value"].tolist()
+    assert hci.comparables(frozen, table, at=table, count=1)["id"].tolist() == rows["id"].tolist()

@@ -12,7 +12,7 @@ import hci
 from hci.baseline.frozen import Baseline, load
 from hci.dataset.keywords import ReadKeywords
 from hci.errors import InputError, check_level
-from hci.files.locating import Input
+from hci.valuation.items import Snapshot
 from hci.valuation.page.content import content_of
 from hci.valuation.values import Moves, class_moves
 from hci.writing import write_file
@@ -25,7 +25,7 @@ def write_calculator(
     baseline: Baseline | str | os.PathLike[str],
     out: str | os.PathLike[str],
     *,
-    at: Input | None = None,
+    at: Snapshot | None = None,
     level: float = 0.95,
     title: str | None = None,
     jobs: int | None = None,
