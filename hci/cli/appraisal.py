@@ -52,8 +52,8 @@ def grid(
     size: Annotated[
         str | None, Option(metavar="LOW-HIGH", help="One band of size, such as 1-1.49. Default: each class.")
     ] = None,
-    rows: Annotated[str | None, Option(metavar="FIELD", help="Down the side. Default: the first grade.")] = None,
-    columns: Annotated[str | None, Option(metavar="FIELD", help="Across the top. Default: the next.")] = None,
+    down: Annotated[str | None, Option(metavar="FIELD", help="Down the side. Default: the first grade.")] = None,
+    across: Annotated[str | None, Option(metavar="FIELD", help="Across the top. Default: the next.")] = None,
     where: Annotated[
         list[str] | None, Option(metavar="FIELD=LEVEL", help="Keep to this level, such as shape=Round. Repeatable.")
     ] = None,
@@ -71,8 +71,8 @@ def grid(
         raise InputError(f"--size takes the smallest and the largest size, as in --size 1-1.49, not '{size}'.")
     cells = hci.price_grid(
         baseline,
-        rows=rows,
-        columns=columns,
+        down=down,
+        across=across,
         size=(float(band[1]), float(band[2])) if band else None,
         where=pairs("--where", "FIELD=LEVEL", where),
         at=at,

@@ -26,8 +26,8 @@ _MOST_LEVELS = 30
 def price_grid(
     baseline: Baseline | str | os.PathLike[str],
     *,
-    rows: str | None = None,
-    columns: str | None = None,
+    down: str | None = None,
+    across: str | None = None,
     size: tuple[float, float] | None = None,
     where: Mapping[str, str] | None = None,
     at: Snapshot | None = None,
@@ -42,8 +42,8 @@ def price_grid(
 
     Args:
         baseline: A baseline, or its folder or address.
-        rows: The grade or category down the side. The default is the baseline's first grade.
-        columns: The one across the top. The default is its next.
+        down: The grade or category down the side. The default is the baseline's first grade.
+        across: The one across the top. The default is its next.
         size: The smallest and largest size of one band, both included. The default is a grid for each class of size.
         where: Levels of other fields to keep to, such as `{"shape": "Round"}`.
         at: A later snapshot to move the values to.
@@ -55,7 +55,7 @@ def price_grid(
     frozen = load(baseline)
     encoder, unit, items = frozen.encoder, frozen.market.unit, frozen.items()
     kept = [(_with_levels(frozen, name, "--where"), cell) for name, cell in (where or {}).items()]
-    axes = _axes(frozen, {"--rows": rows, "--columns": columns}, [feature for feature, _ in kept])
+    axes = _axes(frozen, {"--down": down, "--across": across}, [feature for feature, _ in kept])
     for feature, cell in kept:
         items = items[encoder.level_codes(feature, items[feature.name]) == _rank(frozen, feature, cell)]
     if not (bands := [(label, own) for label, own in _bands(frozen, items, size) if len(own)]):
@@ -99,7 +99,7 @@ def _axes(baseline: Baseline, asked: dict[str, str | None], fixed: list[Feature]
     chosen = [_with_levels(baseline, name, option) if name else None for option, name in asked.items()]
     used = [*fixed, *filter(None, chosen)]
     if len(set(used)) < len(used):
-        raise InputError("--rows, --columns and --where name a field twice. Give each a different one.")
+        raise InputError("--down, --across and --where name a field twice. Give each a different one.")
     spare = iter(
         [f for kind in ("grade", "category") for f in baseline.encoder.features if f.kind == kind and f not in used]
     )

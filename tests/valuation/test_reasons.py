@@ -105,7 +105,7 @@ def test_a_cell_of_the_grid_is_the_value_of_its_stone_and_counts_its_listings(cl
     for wrong in (
         ["--size", "big"],
         ["--size", "70-80"],
-        ["--rows", "carat"],
+        ["--down", "carat"],
         ["--where", "shape=Kite"],
         ["--out", "g.doc"],
     ):
