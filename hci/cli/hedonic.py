@@ -1,7 +1,7 @@
 """The hedonic regressions: `hci time-dummy` and `imputation`."""
 
 from dataclasses import asdict
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import typer
 from typer import Option
@@ -34,8 +34,8 @@ def time_dummy(
     With --window, --splice joins the windows, by default at the last shared period. Without it, --splice joins new
     periods to the published values.
     """
-    own = {"period": period, "base": base, "artists": artists, "by": by, "errors": errors, "level": level}
-    own |= {"window": window, "smooth": smoothing(smooth, smooth_history)}
+    own: dict[str, Any] = {"period": period, "base": base, "artists": artists, "by": by}
+    own |= {"errors": errors, "level": level, "window": window, "smooth": smoothing(smooth, smooth_history)}
     if window is None:
         whole = Delivery(**asdict(delivery))
         deliver(hci.time_dummy(files, **own, **reading.keywords()), whole)
@@ -61,8 +61,8 @@ def imputation(
     level: Level = 0.95,
 ) -> None:
     """Index by hedonic double imputation, with a regression for each period."""
-    own = {"period": period, "base": base, "artists": artists, "by": by, "level": level}
-    own |= {"formula": formula, "smooth": smoothing(smooth, smooth_history)}
+    own: dict[str, Any] = {"period": period, "base": base, "artists": artists, "by": by}
+    own |= {"level": level, "formula": formula, "smooth": smoothing(smooth, smooth_history)}
     deliver(hci.imputation(files, **own, **reading.keywords()), delivery)
 
 

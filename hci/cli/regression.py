@@ -1,7 +1,7 @@
 """The indices that compare like items: `hci sets`, `repeat-sales` and `sector`."""
 
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import typer
 from typer import Option
@@ -134,8 +134,9 @@ def repeat_sales(
     level: Level = 0.95,
 ) -> None:
     """Index by the changes between consecutive prices of the same id."""
-    own = {"period": period, "base": base, "artists": artists, "by": by, "errors": errors, "level": level}
-    own |= {"formula": formula, "weights": weights, "min_hold": min_hold, "smooth": smoothing(smooth, smooth_history)}
+    own: dict[str, Any] = {"period": period, "base": base, "artists": artists, "by": by}
+    own |= {"errors": errors, "level": level, "formula": formula, "weights": weights, "min_hold": min_hold}
+    own |= {"smooth": smoothing(smooth, smooth_history)}
     deliver(hci.repeat_sales(files, **own, **reading.keywords()), delivery)
 
 
@@ -186,7 +187,5 @@ def sector(
 
 
 def register(app: typer.Typer) -> None:
-    from hci.cli.hedonic import time_dummy
-
-    for command in (sets, repeat_sales, time_dummy, sector):
+    for command in (sets, repeat_sales, sector):
         app.command()(command)
