@@ -10,7 +10,8 @@ import hci
 from hci.cli import terminal
 from hci.cli.delivery import WindowedDelivery, deliver
 from hci.cli.options import Files, Jobs, Level, PeriodName, Reading, with_groups
-from hci.cli.regression import Base, By
+from hci.cli.regression import Base, By, Smooth, SmoothHistory, smoothing
+from hci.errors import InputError
 from hci.findings import warning
 
 
@@ -44,6 +45,8 @@ def index(
     ] = None,
     base: Base = None,
     by: By = None,
+    smooth: Smooth = False,
+    smooth_history: SmoothHistory = False,
     level: Level = 0.95,
     save_market: Annotated[
         Path | None, Option(metavar="FILE", help="Save the drafted market, to check and edit.")
@@ -60,6 +63,8 @@ def index(
     """
     from hci.series.marks import PARTIAL
 
+    if smooth_history and delivery.publish is not None:
+        raise InputError("--smooth-history revises, and a published `hci index` never does. Publish with --smooth.")
     history = hci.Ledger().history(delivery.publish) if delivery.publish is not None else None
     with terminal.progress_bar("Fitting windows") as progress:
         series = hci.index(
@@ -74,6 +79,7 @@ def index(
             absorb=absorb,
             base=base,
             by=by,
+            smooth=smoothing(smooth, smooth_history),
             level=level,
             history=history,
             refit=delivery.force is not None,

@@ -39,6 +39,8 @@ def arithmetic_effects(pairs: Pairs, geometric: Fit, errors: str) -> Effects:
 
 
 def by_value(comparisons: Comparisons, data: Dataset, rows: pd.DataFrame) -> Comparisons:
-    """For the review: each price counts by its value at the base."""
+    """For the review: each price counts by its item's mean value at the base."""
     values = np.nan_to_num(data.rows["price"].to_numpy() / rows["index"].to_numpy()[data.periods])
+    items = renumbered(comparisons.groups)
+    values = (np.bincount(items, values) / np.bincount(items))[items]
     return replace(comparisons, weights=comparisons.weights * values / values.mean())

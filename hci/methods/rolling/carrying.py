@@ -13,6 +13,7 @@ from hci.methods.rolling.chain import Step, chained
 from hci.review.engine import review
 from hci.review.support import without_empty_intervals
 from hci.series import marks
+from hci.series.filtering import filtered
 from hci.series.index_series import COLUMNS, IndexSeries
 from hci.series.timeline import in_order
 
@@ -85,12 +86,18 @@ def _rows(effects: Effects, counts: pd.Series, base: int, level: float, scale: f
     return rows.assign(status=rows["status"].mask(rows["index"].isna() & (rows["n"] > 0), marks.UNLINKED.status))
 
 
+def smoothed(series: IndexSeries) -> IndexSeries:
+    """As its settings ask. It starts from the steps, so values that are already smoothed are not smoothed twice."""
+    return filtered(from_steps(series), series.settings["smooth"]) if "smooth" in series.settings else series
+
+
 def continued(series: IndexSeries, history: IndexSeries | None) -> IndexSeries:
     """Every value of `history` stands, and the series' later periods are spliced on to them and reviewed."""
     # A linked series is no longer on the scale of its steps.
     if history is None or COUNTS not in series.tables or "links" in series.tables:
         return series
-    return review(spliced(series, history), history)
+    unsmoothed = from_steps(history) if "smooth" in history.settings else history
+    return smoothed(review(spliced(series, history), unsmoothed))
 
 
 def spliced(series: IndexSeries, history: IndexSeries | None) -> IndexSeries:
@@ -123,4 +130,6 @@ def covariance_of(series: IndexSeries) -> pd.DataFrame | None:
     labels, base = periods_in(series), series.definition.get("base")
     if STEPS not in series.tables or base not in labels:
         return None
+    if "smooth" in series.settings:
+        return smoothed(series).covariance
     return chained(steps_in(series.tables[STEPS]), labels).from_base(labels, labels.index(base))

@@ -23,6 +23,7 @@ from hci.methods.rolling.window import Model
 from hci.parallel import Progress, core_count, reporter
 from hci.periods import Period
 from hci.review.engine import review, with_undated
+from hci.series.filtering import mode_of
 from hci.series.index_series import COLUMNS, IndexSeries
 
 _CHOICES = {
@@ -47,6 +48,7 @@ def index(
     absorb: str | None = None,
     base: str | int | None = None,
     by: str | None = None,
+    smooth: bool | Literal["filtered", "history"] = False,
     level: float = 0.95,
     history: IndexSeries | None = None,
     refit: bool = False,
@@ -71,6 +73,8 @@ def index(
     absorb: the category within which prices are compared. By default it is the market's main category.
     base: the period that is 100, or 1000 for listings. By default it is the first.
     by: a field, for a sub-index of each of its values.
+    smooth: True or "filtered" takes out the noise of a thin market by a state-space filter. "history" also uses later
+        periods, so it revises, and cannot continue a `history`.
     level: the confidence level of the intervals.
     history: an earlier result, or `hci.Ledger().history(name)`. Its values and choices stand, and only later periods
         are fitted.
@@ -83,10 +87,13 @@ def index(
     """
     chosen: dict[str, Any] = {"period": period, "window": window, "first_window": first_window, "splice": splice}
     chosen |= {"weights": weights, "model": model, "centre": centre, "absorb": absorb, "base": base}
+    chosen["smooth"] = mode_of(smooth)
     _check(chosen, level, jobs)
     check_unused(save_market)
     if history is not None:
         chosen = resuming.as_published(chosen, by, history)
+        if chosen["smooth"] == "history" and not refit:
+            raise InputError("A series smoothed with later periods cannot be continued. Start one with --smooth.")
         if not reading.get("market") and not is_read(sources):
             reading["market"] = history.settings.get("market")
     chosen |= {name: chosen[name] or choices[0] for name, choices in _CHOICES.items()}
@@ -121,7 +128,7 @@ def index(
     )
     series = with_evidence(carrying.spliced(series, history), data, own, fits)
     series = review(series) if history is None else carrying.continued(series, history)
-    return with_undated(series.with_findings(*remarks.about_gaps(series)), data)
+    return carrying.smoothed(with_undated(series.with_findings(*remarks.about_gaps(series)), data))
 
 
 def _check(chosen: Mapping[str, Any], level: float, jobs: int | None) -> None:
