@@ -167,7 +167,10 @@ def test_numbers_read_by_arrow_are_those_read_one_by_one(cells, stated, likely):
             return str(error)
         return repr(found.values.tolist()), found.currencies is None or repr(list(found.currencies))
 
-    with mock.patch.object(numbers, "_WITH_CENTS", "^never$"):
+    def each_its_own_layout(distinct, _):
+        return np.arange(len(distinct)), np.arange(len(distinct))
+
+    with mock.patch.multiple(numbers, _layouts=each_its_own_layout, _EXACT_DIGITS=0):
         one_by_one = outcome()
     assert outcome() == one_by_one
 
