@@ -16,7 +16,7 @@ from statsmodels.tsa.exponential_smoothing.ets import ETSModel
 
 import hci
 from experiments import reporting
-from hci.forecasting.forecast import MODELS
+from hci.forecasting.forecast import MODELS, ModelName
 
 LEVEL, HORIZON = 0.8, 4
 LENGTHS = (12, 26, 52, 156)
@@ -33,7 +33,7 @@ def simulate(market: str, length: int, draw: int) -> Shocks:
     return 1000 + MARKETS[market](np.random.default_rng([length, draw]).normal(size=(3, length + HORIZON)))
 
 
-def our_bounds(values: Shocks, model: str) -> Shocks:
+def our_bounds(values: Shocks, model: ModelName) -> Shocks:
     weeks = pd.date_range("2020-01-06", periods=len(values), freq="7D").strftime("%Y-%m-%d")
     series = hci.IndexSeries(pd.DataFrame({"period": weeks, "index": values}), "simulated")
     rows = hci.forecast(series, model=model, horizon=HORIZON, level=LEVEL, origins=0).rows

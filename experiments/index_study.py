@@ -51,6 +51,7 @@ def regressions(market: PlantedMarket, weights: np.ndarray) -> Iterator[Estimate
     ):
         truth = method(noiseless).rows["index"].iloc[-1] / 1000 if np.ptp(market.factors) else 1
         yield name, *series.rows[BOUNDS].iloc[-1] / 1000, truth
+    assert dummy.groups is not None
     classes = dummy.groups[dummy.groups["period"] == "2025-01-13"].dropna(subset="index")
     index = weights @ classes["index"] / 1000
     reach = np.linalg.norm(weights * (classes["upper"] - classes["lower"]) / 2000)

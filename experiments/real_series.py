@@ -1,5 +1,7 @@
 """The index on real listings and sales, beside what the same items did, matched one to one."""
 
+from typing import Literal
+
 import numpy as np
 import pandas as pd
 
@@ -19,7 +21,7 @@ def diamonds() -> pd.DataFrame:
     """`stayed, before` is the index of the stones that would stay, on the baseline's day: over 1000, they were dear."""
     rows, baselines = [], {}
     for names in PAIRS:
-        price_is = "per-unit" if names[0].startswith("gn") else None
+        price_is: Literal["per-unit"] | None = "per-unit" if names[0].startswith("gn") else None
         files = [real_data.folder() / f"diamonds/{name}.csv" for name in names]
         if names[0] not in baselines:
             baselines[names[0]] = hci.train(files[0], price_is=price_is)
@@ -27,7 +29,7 @@ def diamonds() -> pd.DataFrame:
         before, after = (hci.read(file, price_is=price_is).rows for file in files)
         both = before.merge(after, on="id")
         changes = np.log(both["price_y"] / both["price_x"])
-        classes = baseline.scheme.classes(np.searchsorted(baseline.scheme.edges, both["carat_x"], side="right"))
+        classes = baseline.scheme.classes(np.searchsorted(baseline.scheme.edges or (), both["carat_x"], side="right"))
         stayed = [table[table["id"].isin(both["id"])] for table in (before, after)]
         parts = {"stayed, before": stayed[0], "stayed, after": stayed[1], "new": after.drop(stayed[1].index)}
         rows.append(

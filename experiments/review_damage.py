@@ -5,7 +5,7 @@ The thresholds were set on the Blue Nile pair and on simulations. The other list
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -57,7 +57,12 @@ def _dealt(rows: pd.DataFrame) -> Pair:
     return {"2026-04-08": rows[luck < 5 / 6]}, "2026-04-15", later.assign(price=(later["price"] * repriced).round())
 
 
-def scored(baseline: hci.Baseline, day: str, rows: pd.DataFrame, centre: str = "mean") -> tuple[pd.Series, str]:
+def scored(
+    baseline: hci.Baseline,
+    day: str,
+    rows: pd.DataFrame,
+    centre: Literal["mean", "median", "geometric", "robust"] = "mean",
+) -> tuple[pd.Series, str]:
     series = hci.score(baseline, {day: rows}, centre=centre, price_is="total", jobs=1)
     return series.rows.iloc[0], ", ".join(dict.fromkeys(f.code for f in series.findings if f.severity == "review"))
 

@@ -6,6 +6,7 @@ towards valuable ones in the others. `--flat` deals 40 periods in which no price
 
 import argparse
 from pathlib import Path
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -20,7 +21,7 @@ _FLAT_ROWS = 800
 _RESAMPLES = 2_000
 
 
-def one_draw(pool: Pool, draw: int, flat: bool, centre: str) -> pd.DataFrame:
+def one_draw(pool: Pool, draw: int, flat: bool, centre: Literal["robust", "geometric"]) -> pd.DataFrame:
     """Each period's errors in per cent, and whether the intervals covered the true index."""
     random, towards = np.random.default_rng([draw, flat]), list(pool.appeals)[draw % len(pool.appeals)]
     truth = np.zeros(FLAT_PERIODS) if flat else np.cumsum([0, *random.normal(0.005, 0.02, PERIODS - 1)])

@@ -62,8 +62,17 @@ def artist_index(
     The sum grows with the number of artists, whatever prices do: `--show moves` splits each month's change into
     prices, entries and exits.
     """
-    own = {"window": window, "weighting": weighting, "core": core, "top": top, "base": base, "alpha": alpha}
-    deliver(hci.artist_index(files, **own, **_keywords(house, reading)), delivery)
+    series = hci.artist_index(
+        files,
+        window=window,
+        weighting=weighting,
+        core=core,
+        top=top,
+        base=base,
+        alpha=alpha,
+        **_keywords(house, reading),
+    )
+    deliver(series, delivery)
 
 
 @with_groups

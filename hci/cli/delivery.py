@@ -61,7 +61,7 @@ class Delivery:
     person: Person = None
 
     @property
-    def ledger_splice(self) -> str | None:
+    def ledger_splice(self) -> Literal["movement", "window", "mean"] | None:
         return self.splice
 
     def __post_init__(self) -> None:
@@ -87,7 +87,7 @@ class WindowedDelivery(Delivery):
     ] = None
 
     @property
-    def ledger_splice(self) -> str | None:
+    def ledger_splice(self) -> Literal["movement", "window", "mean"] | None:
         return None
 
 

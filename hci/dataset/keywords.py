@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from datetime import date as Date
 from pathlib import Path
-from typing import Literal, TypedDict
+from typing import Any, Literal, TypedDict
 
 from hci.files.locating import Input
 from hci.markets.auctions.basis import Basis
@@ -13,8 +13,8 @@ from hci.markets.market import Market
 class FileKeywords(TypedDict, total=False):
     """All but the buyer's premiums, for a function that declares those itself."""
 
-    market: str | Path | Market | None
-    """The name of a built-in market, or a market file."""
+    market: str | Path | Market | Mapping[str, Any] | None
+    """The name of a built-in market, a market file, or such a file's contents as a dict."""
     columns: Mapping[str, str]
     """The header of each field that is not found by itself: `{"price": "Amount"}`."""
     without: str | Sequence[str]

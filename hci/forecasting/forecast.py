@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 import pandas as pd
@@ -18,7 +18,8 @@ from hci.series.alignment import known_by
 from hci.series.converting import SeriesLike, as_series
 from hci.series.index_series import IndexSeries
 
-MODELS = ("holt-winters", "arima")
+ModelName = Literal["holt-winters", "arima"]
+MODELS: tuple[ModelName, ...] = get_args(ModelName)
 FEWEST_TO_FIT = 8
 FEWEST_TO_TEST = 2
 LONGEST_HORIZON = 1_000
@@ -51,7 +52,7 @@ class Forecast(Shown):
 def forecast(
     series: SeriesLike,
     *,
-    model: Literal["holt-winters", "arima"] | None = None,
+    model: ModelName | None = None,
     horizon: int = 4,
     level: float = 0.8,
     order: Sequence[int] | None = None,

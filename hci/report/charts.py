@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from hci.forecasting.forecast import Forecast
+from hci.periods import Period
 from hci.report import wording
 from hci.report.chart_spec import COLOURS, INDEX, INK, OWN_STEP, Spec, line_chart
 from hci.report.document import Chart, Controls, Line
@@ -17,6 +18,7 @@ from hci.series.index_series import IndexSeries
 from hci.series.transforms import resample
 
 LINES_AT_FIRST, MOST_LINES = 7, 20
+_LONGER: tuple[Period, ...] = ("month", "year")
 _FRAMES = {"3 months": 3, "1 year": 12, "5 years": 60, "10 years": 120}
 _IN_A_YEAR = {"month": 12, "quarter": 4}
 
@@ -34,14 +36,14 @@ class Plotter:
         return list(self.series.rows["period"].iloc[valued[0] : valued[-1] + 1])
 
     @cached_property
-    def frequency(self) -> str | None:
+    def frequency(self) -> Period | None:
         return timeline.frequency(self.labels) if timeline.is_dated(self.labels) else None
 
     @cached_property
     def steps(self) -> dict[str, str]:
         if self.frequency is None:
             return {OWN_STEP: "Snapshots"}
-        longer = [step for step in ("month", "year") if timeline.coarsest([step, self.frequency]) != self.frequency]
+        longer = [step for step in _LONGER if timeline.coarsest([step, self.frequency]) != self.frequency]
         return {OWN_STEP: f"{self.frequency.title()}s"} | {step: f"{step.title()}s" for step in longer}
 
     def controls(self) -> Controls:
@@ -126,7 +128,7 @@ class Plotter:
         return int((places["end"] - places["begin"]).max())
 
     def _views(self, series: IndexSeries) -> dict[str, IndexSeries]:
-        return {step: series if step == OWN_STEP else resample(series, period=step) for step in self.steps}
+        return {OWN_STEP: series} | {step: resample(series, period=step) for step in _LONGER if step in self.steps}
 
     def _own_rows(self, marked: bool = False) -> list[Spec]:
         rows = []

@@ -97,7 +97,7 @@ def _seasonal_weights(steps: Steps, length: int, window: int) -> Floats:
         return stl
     fill = np.column_stack([np.interp(np.arange(count), steps, unit) for unit in np.eye(len(steps))])
     every = np.eye(count)
-    return np.linalg.solve(every - stl @ (every - fill @ every[steps]), stl @ fill)[steps]
+    return np.linalg.solve(every - stl @ (every - fill @ every[steps]), stl @ fill)[steps].astype(float)
 
 
 @lru_cache(maxsize=2)

@@ -1,6 +1,6 @@
 """`artist_index`: the index of summed Artist Prices."""
 
-from typing import Literal, Unpack
+from typing import Unpack
 
 import numpy as np
 import pandas as pd
@@ -13,7 +13,7 @@ from hci.methods.artists.keywords import SalesKeywords
 from hci.methods.artists.prices import check_window, least_lots, windows_of
 from hci.methods.artists.sales import BASE_VALUE, THIN, Sales, load_sales, month_label, parse_month
 from hci.methods.artists.sums import highest, monthly_sums
-from hci.methods.artists.windows import CORE
+from hci.methods.artists.windows import CORE, Weighting
 from hci.review.sales import reviewed_sales
 from hci.series import marks
 from hci.series.index_series import OK, IndexSeries
@@ -30,7 +30,7 @@ def artist_index(
     sources: Sources,
     *,
     window: int = 24,
-    weighting: Literal["date", "order"] = "date",
+    weighting: Weighting = "date",
     core: bool = False,
     top: int = 10_000,
     base: str | None = None,

@@ -1,7 +1,7 @@
 """`artist_prices`: one month's Artist Prices."""
 
 from collections.abc import Iterator, Sequence
-from typing import Literal, Unpack
+from typing import Unpack
 
 import numpy as np
 import pandas as pd
@@ -12,7 +12,7 @@ from hci.errors import InputError, check_at_least, check_choice
 from hci.findings import note, warning
 from hci.methods.artists.keywords import SalesKeywords
 from hci.methods.artists.sales import Sales, load_sales, month_label, parse_month
-from hci.methods.artists.windows import CORE, WEIGHTINGS, Window, frequency, moving_windows
+from hci.methods.artists.windows import CORE, WEIGHTINGS, Weighting, Window, frequency, moving_windows
 from hci.parallel import read_ahead
 from hci.periods import MAX_PERIODS
 
@@ -24,7 +24,7 @@ def artist_prices(
     *,
     month: str | None = None,
     window: int = 24,
-    weighting: Literal["date", "order"] = "date",
+    weighting: Weighting = "date",
     core: bool = False,
     **reading: Unpack[SalesKeywords],
 ) -> pd.DataFrame:

@@ -2,14 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal, get_args
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hci.compiling import kernel
 
-WEIGHTINGS = ("date", "order")
+Weighting = Literal["date", "order"]
+WEIGHTINGS: tuple[Weighting, ...] = get_args(Weighting)
 MEDIUM, FREQUENT, CORE = 11, 60, 30
 
 

@@ -70,13 +70,13 @@ def score(
     """
     scoring, options = Scoring(interval, centre, by, level, draws, seed), options_for(sources, reading)
     core_count(jobs)
-    if (period := period_for(sources, period)) and scheduler:
+    if (split_by := period_for(sources, period)) and scheduler:
         raise InputError("--scheduler shares out whole files, and --period splits them. Leave one of the two out.")
     frozen = load(baseline)
     scoring = replace(scoring, fall_back=fall_back_fields(frozen, fall_back))
     measurer, found = Measurer(frozen, scoring), find(sources, options)
     report = reporter(progress, "Scoring")
-    if period is None:
+    if split_by is None:
         options, snapshots, findings = labelled(found, options)
         run = {"hci": hci.__version__, "baseline": measurer.baseline.id, **scoring.settings(), **options.settings()}
         # A side file may change under the same name.
@@ -85,10 +85,10 @@ def score(
         measurements = _measure_files(measurer, snapshots, options, jobs, scheduler, kept, report)
         series = series_of(measurer, measurements, history).with_findings(*findings)
     else:
-        data = load_for(measurer.baseline, found, options, measurer.fields_to_read, period)
+        data = load_for(measurer.baseline, found, options, measurer.fields_to_read, split_by)
         series = _score_periods(measurer, measurer.price(data, jobs), history, jobs, report)
     series = series.with_findings(*without_width(series, measurer.base_value))
-    return replace(series, settings={**series.settings, "period": period, **options.settings()})
+    return replace(series, settings={**series.settings, "period": split_by, **options.settings()})
 
 
 def labelled(
