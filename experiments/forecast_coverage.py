@@ -51,7 +51,7 @@ def statsmodels_bounds(values: Shocks, model: str) -> Shocks:
         return np.array(fit.get_prediction(len(values), len(values) + HORIZON - 1).pred_int(alpha=1 - LEVEL))
 
 
-def coverage(market: str, length: int, model: str, draws: int) -> dict[str, str | float]:
+def coverage(market: str, length: int, model: ModelName, draws: int) -> dict[str, str | float]:
     """The percentage of outcomes within the bounds, and the standard error of ours."""
     held = np.empty((draws, 2))
     for draw in range(draws):

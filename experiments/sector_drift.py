@@ -1,5 +1,7 @@
 """How far the sector index drifts in a simulated market whose prices never move, by each ranking."""
 
+from typing import Literal
+
 import numpy as np
 import pandas as pd
 
@@ -24,7 +26,7 @@ def flat_market(seed: int, noise: float, artists: int = 150, years: int = 16, lo
     )
 
 
-def outcome(sales: pd.DataFrame, method: str, top: int = 20) -> dict[str, float]:
+def outcome(sales: pd.DataFrame, method: Literal["corrected", "paper"], top: int = 20) -> dict[str, float]:
     rows = hci.sector(sales, top=top, method=method).rows
     last = rows.iloc[-1]
     return {"drift": np.log(last["index"] / 100) / (len(rows) - 1), "covered": last["lower"] <= 100 <= last["upper"]}

@@ -3,6 +3,7 @@
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -60,7 +61,7 @@ def write_sales(path: Path, size: int, periods: int) -> None:
     sales.to_csv(path, index=False)
 
 
-def whole_run(path: Path, weights: str) -> dict[str, float]:
+def whole_run(path: Path, weights: Literal["equal", "cap", "artist"]) -> dict[str, float]:
     seconds = seconds_of(lambda: hci.sets(path, period="month", weights=weights))
     return {f"{weights}_run_seconds": seconds, f"{weights}_run_peak_gb": peak_gigabytes()}
 

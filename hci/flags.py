@@ -15,7 +15,7 @@ _TABLES = {
     "accept": r'(\S+) --reason "([^"]*)"',
 }
 """The keywords that take a dict, and how their flags give a key and its value."""
-_NO_KEYWORD = {"comparables", "findings", "format", "help", "no-track", "publish", "rejected", "show", "strict"}
+_NO_KEYWORD = {"comparables", "findings", "format", "help", "no-track", "publish", "rejected", "strict"}
 _FLAG = re.compile(r"(?<![^\s(])--([a-z]+(?:-[a-z]+)*)(?![\w-])")
 _VALUE = re.compile(r"[\w-]+(?:[.,]\w+)*(?=[.,]?$|[.,;:] | or )", re.MULTILINE)
 _PROSE = {"apply", "needs", "names", "out", "by", "instead", "too", "with", "alone", "again"}
@@ -42,6 +42,8 @@ def _as_keyword(flag: str, rest: str, value_follows: bool) -> tuple[str, int]:
     name = _KEYWORDS.get(flag, flag.replace("-", "_"))
     if flag in _SWITCHES:
         return f"`{name}=True`", 0
+    if flag == "show" and (table := re.match(r" (\w+)", rest)):
+        return f'`.tables["{table[1]}"]`', table.end()
     if flag in _TABLES:
         if pair := re.match(f" (?:{_TABLES[flag]})", rest, re.MULTILINE):
             key, given = (part for part in pair.groups() if part is not None)

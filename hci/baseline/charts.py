@@ -29,7 +29,7 @@ def plot(baseline: "Baseline") -> "Figure":
     across = min(_ACROSS, len(fields) + 1)
     down = -(-(len(fields) + 1) // across)
     figure = pyplot.figure(figsize=(3.8 * across, 3.1 * down), layout="constrained")
-    draw_fit(baseline, figure.add_subplot(down, across, 1))
+    _draw_fit(baseline, figure.add_subplot(down, across, 1))
     for place, name in enumerate(fields, 2):
         _draw_worth(name, worth[name], figure.add_subplot(down, across, place))
     for ax in figure.axes:
@@ -37,7 +37,7 @@ def plot(baseline: "Baseline") -> "Figure":
     return figure
 
 
-def draw_fit(baseline: "Baseline", ax: "Axes") -> None:
+def _draw_fit(baseline: "Baseline", ax: "Axes") -> None:
     prices, ratios = baseline.items("price")["price"].to_numpy(), baseline.reference["ratio"]
     shown = slice(None, None, -(-len(prices) // _POINTS))
     ax.scatter((prices / ratios)[shown], prices[shown], s=5, alpha=0.3, linewidths=0)

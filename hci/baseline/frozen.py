@@ -10,17 +10,20 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from hci.baseline import packing, ratio_study, worth
+from hci.baseline import charts, packing, ratio_study, worth
 from hci.baseline.classes import ClassScheme
 from hci.baseline.encoding import Encoder, Feature
 from hci.baseline.folder import damaged, read_folder, write_folder
 from hci.baseline.recipe import Recipe
+from hci.calling import user_facing
 from hci.markets.market import Market, load_market
 from hci.markets.table import Source
 from hci.settings import parse_settings
 from hci.tracking.store import download_baseline, is_address
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
     from hci.baseline.likeness import Likeness
 
 _SUMMARY_KEYS = ("id", "label", "rows", "mape", "mdape", "classes", "worth", "ratio_study")
@@ -49,6 +52,7 @@ class Baseline:
         """What travels to a worker is the files alone."""
         return Baseline, (self.files, self.location)
 
+    @user_facing
     def save(self, folder: str | Path, *, overwrite: bool = False) -> Path:
         write_folder(self.files, folder, overwrite)
         self.location = os.path.abspath(folder)
@@ -98,6 +102,13 @@ class Baseline:
     def summary(self) -> dict[str, Any]:
         kinds = {"trainer": self.recipe.model, "method": self.recipe.method, "market": self.market.name}
         return kinds | {name: self.manifest[name] for name in _SUMMARY_KEYS if name in self.manifest}
+
+    def plot(self) -> "Figure":
+        """Draw the fit, and what each of the most important fields is worth."""
+        return charts.plot(self)
+
+    def _repr_html_(self) -> str:
+        return charts.view(self)._repr_html_()
 
     def __repr__(self) -> str:
         return "Baseline({id}: {trainer} on {rows:,} rows of {label}, held-out MAPE {mape:.2f}%)".format(

@@ -1,9 +1,10 @@
 """`hci.train`: which snapshots make which baselines."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal, Unpack
 
 from hci.baseline.fitting import fit_baseline
 from hci.baseline.folder import check_vacant
@@ -12,10 +13,12 @@ from hci.baseline.recipe import TRAINERS, Recipe, load_recipe
 from hci.dataset import snapshots
 from hci.dataset.cleaning import Demands
 from hci.dataset.dataset import Dataset
+from hci.dataset.keywords import ReadKeywords
 from hci.dataset.loading import Needs, Sources, find, load, options_for, period_for
 from hci.dataset.reader import read_tables
 from hci.errors import InputError
-from hci.parallel import Progress, core_count
+from hci.parallel import Progress, core_count, reporter
+from hci.periods import Period
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,27 +27,31 @@ class Training:
     recipe: Recipe
     folder: Path = Path()
 
-    def run(self, jobs: int | None, progress: Progress | None) -> Baseline:
-        return fit_baseline(self.data, self.recipe, core_count(jobs), progress or (lambda done, total: None))
+    def run(self, jobs: int | None, progress: Progress | bool | None) -> Baseline:
+        return fit_baseline(self.data, self.recipe, core_count(jobs), reporter(progress, "Training"))
 
 
 def train(
     sources: Sources,
     *,
-    model: str | None = None,
-    method: str | None = None,
+    model: Literal["boosting", "forest", "glm"] | None = None,
+    method: Literal["calibrated", "paper"] | None = None,
     recipe: str | Path | Recipe | None = None,
     pool: bool = False,
-    period: str | None = None,
+    period: Period | None = None,
     seed: int | None = None,
     jobs: int | None = None,
-    progress: Progress | None = None,
-    **reading: Any,
+    progress: Progress | bool | None = None,
+    **reading: Unpack[ReadKeywords],
 ) -> Baseline:
     """Fit and freeze a baseline on one snapshot, or on several with `pool`.
 
     `model` is "boosting", "forest" or "glm", and `method` "calibrated" or "paper"; both override the recipe.
     With `pool`, `period` splits dated rows into snapshots. The other keywords are those of `hci.read`.
+
+    seed: of the random numbers. It overrides the recipe too.
+    jobs: how many cores to use. By default, all.
+    progress: True shows a counter. A function is called with the number of fits done and the number in all.
     """
     settings = load_recipe(recipe, model=model, method=method, seed=seed)
     core_count(jobs)
@@ -82,7 +89,7 @@ def plan_trainings(
     return trainings
 
 
-def _datasets(sources: Sources, reading: dict[str, Any], pool: bool, period: str | None) -> list[Dataset]:
+def _datasets(sources: Sources, reading: Mapping[str, Any], pool: bool, period: str | None) -> list[Dataset]:
     """The data behind each baseline. Prices stay on the basis that the files state."""
     if period is not None and not pool:
         raise InputError("--period splits the training rows into snapshots to pool. Add --pool, or leave it out.")

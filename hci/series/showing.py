@@ -36,7 +36,9 @@ def summary(series: IndexSeries) -> Summary:
     changes = {_KINDS[kind]: made for kind, made in latest_changes(series).items()}
     if len(valued) > 1 and (valued["index"] > 0).all():
         changes["Overall"] = change_between(series, *valued["period"].iloc[[0, -1]])
-    facts |= {name: _described(made, confidence) for name, made in changes.items()}
+    for name, made in changes.items():
+        if (text := _described(made, confidence)) not in facts.values():  # in an annual series, three are the same
+            facts[name] = text
     for severity, (name, *_) in _FLAGS.items():
         if flagged := list(rows["period"][_flagged(series, severity)]):
             facts[name] = ", ".join(flagged[:6]) + f" and {len(flagged) - 6:,} more" * (len(flagged) > 6)
