@@ -48,7 +48,7 @@ class Summary:
         ordered = sorted(told, key=lambda finding: ("review", "warning", "note").index(finding.severity))
         remarks = [f"{finding.severity.capitalize()}: {sentence(finding)}" for finding in ordered[:_MOST_FINDINGS]]
         more = len(ordered) - len(remarks)
-        return remarks + [f"There are {more:,} more in `.findings`."] * bool(more)
+        return remarks + [f"`.findings` holds {more:,} more."] * bool(more)
 
 
 class Shown:

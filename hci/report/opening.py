@@ -21,7 +21,8 @@ def headline(series: IndexSeries) -> str:
     doubted = reviews.needs_review(series, series.rows.dropna(subset="index")["period"].iloc[-1])
     text = _movement(series)
     if annual := _annual_change(series):
-        text += f" Year on year, the change is {wording.change(annual.percent)}."
+        doubt = ", from a value that needs review" * reviews.needs_review(series, annual.since)
+        text += f" Year on year, the change is {wording.change(annual.percent)}{doubt}."
     return text + " This value needs review before it is used." * doubted
 
 

@@ -11,7 +11,7 @@ from hci.errors import InputError
 from hci.findings import Finding, note, warning
 from hci.series import marks, timeline
 from hci.series.converting import SeriesLike, as_series
-from hci.series.deriving import Part, derived, elasticities, is_serious, names, no_value, parts_of, side_by_side
+from hci.series.deriving import BASE, Part, derived, elasticities, is_serious, names, no_value, parts_of, side_by_side
 from hci.series.index_series import IndexSeries
 from hci.series.resampling import resample
 from hci.series.uncertainty import Floats
@@ -43,7 +43,10 @@ def deflate(series: SeriesLike, cpi: SeriesLike, *, base: str | None = None) -> 
     in_base = levels.index.isin([base] if base in levels else timeline.within(list(levels.index), base))
     if not in_base.any():
         raise InputError(f"The consumer price index has no value in {base}. Choose another --base.")
-    findings = [*series.findings, *_about(cpi, base)]
+    findings = [*(finding for finding in series.findings if finding.code != BASE), *_about(cpi, base)]
+    if len(set(places.values())) < len(places):
+        message = "The consumer price index has longer periods, so each value takes the one that it falls in."
+        findings.append(note("longer-deflator", message))
     for group, part in parts.items():
         real = part.rows["index"] * levels[in_base].mean() / part.rows["period"].map(places).map(levels).astype(float)
         parts[group] = _divided(part, part.rows.assign(index=real), deflator, places, in_base, series.level)

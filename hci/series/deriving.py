@@ -14,7 +14,9 @@ from hci.series.index_series import IndexSeries
 from hci.series.uncertainty import ASSUMED, Floats, Uncertainty, bounds, change_errors, rows_of, uncertainty_of
 from hci.series.values import HEADLINE, unstacked
 
-OF_THE_BASE = frozenset({"base", marks.OWN_BASE.code, marks.BEFORE_BASE.code})
+BASE = "base"
+"""The code of the note that says which period is 100."""
+OF_THE_BASE = frozenset({BASE, marks.OWN_BASE.code, marks.BEFORE_BASE.code})
 """The codes of findings that another base makes untrue."""
 
 

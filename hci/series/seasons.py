@@ -12,7 +12,7 @@ from hci.errors import InputError
 from hci.findings import Finding, note
 from hci.series import timeline
 from hci.series.converting import SeriesLike, as_series
-from hci.series.deriving import Part, derived, names, parts_of, title
+from hci.series.deriving import BASE, Part, derived, names, parts_of, title
 from hci.series.index_series import IndexSeries
 from hci.series.uncertainty import Floats
 from hci.series.values import HEADLINE
@@ -57,6 +57,7 @@ def adjust(series: SeriesLike, *, window: int = 13) -> IndexSeries:
         parts[group] = part.into(rows, partial(np.subtract, np.eye(len(logs)), weights), series.level)
         if group == HEADLINE:
             factors = own
+            findings = [finding for finding in findings if finding.code != BASE]
             findings.append(_description(own.tail(SEASONS[period]), chance))
     made = derived([series], parts, "adjust", {"of": names([series]), "window": window}, findings)
     seasons = made.rows[["period"]].assign(factor=factors if len(factors) else 1.0)

@@ -194,4 +194,6 @@ def test_the_report_opens_with_the_change_on_the_year():
     made = series(100 * 1.01 ** np.arange(15), months(15))
     assert "Year on year, the change is +12.7%" in headline(made)
     assert "Year on year" in [figure.label for figure in opening(made)[0].figures]
+    doubted = made.with_findings(hci.Finding("odd", "review", period="2020-03"))
+    assert "from a value that needs review" in headline(doubted)
     assert "Year on year" not in headline(series([100, 105], ["2020", "2021"]))
