@@ -56,6 +56,7 @@ def _compose(collection: Collection, title: str | None) -> Document:
                 [chart, wording.table("Totals, latest first", by_period, money, printed=12, folded=True)],
             ),
             Section("Items", _items(collection)),
+            Section("Descriptions", _descriptions(collection)),
             Section("Basis of valuation", _basis(collection)),
         ],
         f"Made with hci {hci.__version__}",
@@ -83,29 +84,30 @@ def _figures(collection: Collection, currency: str) -> Figures:
 
 
 def _items(collection: Collection) -> list[Block]:
-    """Every item, however many. The holdings' own columns make up its description."""
+    """Every item, however many, under the first of the holdings' own columns."""
     items = collection.items.reset_index(drop=True)
-    given = items.iloc[:, : list(items).index("value")]
+    names = [_cell(cell) if pd.notna(cell) else "" for cell in items.iloc[:, 0]]
+    listed = pd.DataFrame({"item": [f"{at}. {items.columns[0]} {name}" for at, name in enumerate(names, 1)]})
+    averaged = items.get(AVERAGED, "") != ""
+    basis = items["basis"].str.capitalize() + np.where(averaged & (items["basis"] == "model"), "*", "")
+    valued = listed.assign(basis=basis).join(items[["lower", "upper", "value"]])[items["value"].notna()]
+    blocks = _whole_table("", valued, dict.fromkeys(["value", "lower", "upper"], _money))
+    if valued["basis"].str.endswith("*").any():
+        words = "* Some fields were not known. They are averaged over like items, in a wider interval."
+        blocks.append(Text(words, "small"))
+    unvalued = listed.join(items["reason"])[items["value"].isna()]
+    return [*blocks, *_whole_table("Items without a value, which are not in the total", unvalued, {})]
+
+
+def _descriptions(collection: Collection) -> list[Block]:
+    given = collection.items.iloc[:, : list(collection.items).index("value")]
+    names = [str(name).replace("_", " ") for name in given]
     described = [
-        ", ".join(
-            f"{name} {_cell(cell)}" for name, cell in zip(given, cells, strict=True) if pd.notna(cell) and cell != ""
-        )
+        [f"{name} {_cell(cell)}" for name, cell in zip(names, cells, strict=True) if pd.notna(cell) and cell != ""]
         for cells in given.itertuples(index=False)
     ]
-    listed = pd.DataFrame({"item": [wording.plain(f"{at + 1}. {text}") for at, text in enumerate(described)]})
-    averaged = items[AVERAGED] if AVERAGED in items else pd.Series("", items.index)
-    listed["basis"] = items["basis"].str.capitalize() + np.where(
-        (averaged != "") & (items["basis"] == "model"), "*", ""
-    )
-    valued = listed.join(items[["lower", "upper", "value"]])[items["value"].notna()]
-    formats = dict.fromkeys(["value", "lower", "upper"], _money)
-    blocks: list[Block] = [*_whole_table("", valued, formats)]
-    if valued["basis"].str.endswith("*").any():
-        blocks.append(
-            Text("* Some fields were not known. They are averaged over like items, in a wider interval.", "small")
-        )
-    unvalued = listed[["item"]].join(items["reason"])[items["value"].isna()]
-    return [*blocks, *_whole_table("Items without a value, which are not in the total", unvalued, {})]
+    lines = [f"{at}. {', '.join(parts)}" for at, parts in enumerate(described, 1)]
+    return _whole_table("", pd.DataFrame({"as the owner gave it": lines}), {})
 
 
 def _cell(cell: object) -> str:
@@ -124,8 +126,8 @@ def _basis(collection: Collection) -> list[Block]:
     index = f"the index '{collection.series.name}'" if collection.series.name else "the index"
     paragraphs = {
         f"Model: the item is valued from its characteristics, by a model of {about['rows']:,} {prices} of "
-        f"{wording.period(about['label'])} (baseline {about['id']}). On items that it did not see, its median "
-        f"error was {wording.percent(about['mdape'])}. It then moves with {index}.": "model" in used,
+        f"{wording.period(about['label'])} (baseline {about['id']}), and moves with {index}. On items that it did not "
+        f"see, the model's median error was {wording.percent(about['mdape'])}.": "model" in used,
         f"Purchase: the item's own purchase price moves with {index} from the date of purchase. Its interval is as "
         "wide as the model's errors on items of its class.": "purchase" in used,
         "Each interval is for the price that the item would have in this market. The total's interval allows for the "
