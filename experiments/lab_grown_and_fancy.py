@@ -5,7 +5,7 @@ stones that have a natural twin. Each feed is then split at random, so that the 
 """
 
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -42,7 +42,7 @@ def discounts(path: Path) -> pd.DataFrame:
     return table.reset_index(drop=True).assign(twins=ratios.size(), twins_discount=100 - 100 * ratios.mean())
 
 
-def halves(market: str, path: Path, model: str) -> dict[str, Any]:
+def halves(market: str, path: Path, model: Literal["boosting", "forest", "glm"]) -> dict[str, Any]:
     stones = hci.read(path, market=market).rows
     first = stones.sample(frac=0.5, random_state=0)
     second = stones.drop(first.index)

@@ -28,6 +28,7 @@ def write_report(
     """Write a report as one HTML file that works offline, or as a PDF, by the suffix of `out`.
 
     It is on the first series, and compares it with any others and those in `against`. A `horizon` of 0 has no forecast.
+    The `title` is by default the series' name.
     """
     render = rendering.renderer_for(out, "report")
     if not 0 <= horizon <= LONGEST_HORIZON:

@@ -72,6 +72,7 @@ def plot(series: IndexSeries, ax: "Axes | None", label: str | None) -> "Axes":
         ax.xaxis.set_major_formatter(ConciseDateFormatter(ticks))
     else:
         ax.xaxis.set_major_locator(MaxNLocator(8, integer=True))
+        ax.tick_params("x", labelrotation=30)
     ax.set_ylabel(ax.get_ylabel() or "Index")
     entries: dict = {}
     for handle, text in zip(*ax.get_legend_handles_labels(), strict=True):

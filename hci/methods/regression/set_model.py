@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -18,7 +19,7 @@ from hci.methods.regression.set_fit import fit_sets, sold_once
 from hci.methods.regression.weights import artist_weights, cap_weights, effective_counts
 from hci.review.coverage import ALONE_IN_SET
 
-METHODS = ("corrected", "paper")
+METHODS: tuple[Literal["corrected", "paper"], ...] = ("corrected", "paper")
 Rows = Codes | slice
 
 
