@@ -25,9 +25,8 @@ class Pairs:
 
     def take(self, which: NDArray[np.bool_]) -> "Pairs":
         held = None if self.held is None else self.held[which]
-        columns = (self.items, self.first, self.second, self.changes, self.bought)
-        items, first, second, changes, bought = (column[which] for column in columns)
-        return Pairs(items, first, second, changes, bought, held)
+        items, first, second = self.items[which], self.first[which], self.second[which]
+        return Pairs(items, first, second, self.changes[which], self.bought[which], held)
 
     def touching(self, count: int) -> NDArray[np.int64]:
         """The number of pairs with a sale in each period."""
