@@ -62,10 +62,10 @@ def movement_of(baseline: Baseline, series: IndexSeries) -> Movement:
     if own.any():
         # Their table gives only the classes' distances from the index, since a linked series is on another scale.
         whole = np.array(baseline.scheme.weights) @ levels
-        nearest = np.flatnonzero(own)[np.abs(np.arange(len(own))[:, None] - np.flatnonzero(own)).argmin(axis=1)]
         logs += np.log(whole[own.argmax()] / BASE)
-        logs[:-1] += np.log(levels / whole)[:, nearest]
-        variances[:-1] = (errors / levels)[:, nearest] ** 2 + np.where(own, 0, spread)
+        logs[:-1] += np.where(own, np.log(levels / whole), 0)
+        squared = (errors / levels) ** 2
+        variances[:-1] = np.where(own, squared, squared[:, [own.argmax()]] + spread)
     return Movement(labels, logs, np.nan_to_num(variances), own, covariance)
 
 

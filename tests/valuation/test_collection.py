@@ -39,6 +39,16 @@ def test_each_item_moves_with_its_class_as_it_does_in_hci_value():
     assert not valued.warnings
 
 
+def test_a_linked_series_takes_a_new_baseline_back_through_earlier_periods():
+    newer, ledger = hci.train({DAYS[1]: week(1)[:1500]}, model="glm"), hci.Ledger()
+    ledger.publish("stones", hci.score(baseline(), {DAYS[0]: week(0), DAYS[1]: week(1)}, interval="normal"))
+    linked = ledger.link("stones", hci.score(newer, {DAYS[1]: week(1)[:1500], DAYS[2]: week(2)}, interval="normal"))
+    first, middle, last = hci.value_collection(newer, holdings(), linked).totals["value"]
+    assert middle == pytest.approx(hci.value(newer, holdings())["value"].sum())
+    assert last == pytest.approx(hci.value(newer, holdings(), at=week(2))["value"].sum())
+    assert middle / first == pytest.approx(linked.rows["index"][1] / linked.rows["index"][0])
+
+
 def test_a_purchase_moves_from_its_own_date():
     held = holdings(3).assign(carat=[0.5, 1.5, 0.5])
     held[["Purchase price", "Purchase date"]] = [["1,000", "2025-01-15"], ["$8,000", DAYS[0]], ["700", "2019-05-01"]]

@@ -53,6 +53,16 @@ def test_the_page_gives_the_values_of_hci_value_for_every_kind_of_field(phone, k
     np.testing.assert_allclose(ask(phone(frozen, level=0.8), items), expected, rtol=2e-4)
 
 
+def test_a_pooled_baseline_of_a_market_with_no_unit(phone):
+    market = hci.load_market(MARKET | {"unit": None, "classes": {"field": "maker"}})
+    rows = clocks(400)
+    rows["price"] *= rows["sold"].dt.quarter
+    frozen = hci.train(rows, market=market, recipe=QUICK, pool=True, period="quarter", age="same-item", jobs=1)
+    items, page = fields_of(frozen, rows[rows["sold"].dt.quarter == 4][:10]), phone(frozen)
+    np.testing.assert_allclose(ask(page, items), hci.value(frozen, items)[["value", "lower", "upper"]], rtol=2e-4)
+    page.wait_for_selector("#chart circle")
+
+
 def test_a_baseline_of_format_1_moved_to_a_later_snapshot(phone):
     frozen, week = hci.load(ROOT / "tests/stored/format-1/boosting"), ROOT / "tests/stored/format-1/2025-01-13.csv"
     rows = hci.read(week).rows.reset_index(drop=True)
