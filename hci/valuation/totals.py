@@ -1,9 +1,11 @@
 """The interval of a collection's total. Items' own errors partly cancel in a sum, and their common errors do not."""
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from hci.baseline.assessment import QUANTILE_GRID
+from hci.baseline.averaging import LIKE_ITEMS
 from hci.baseline.coded import Floats
 from hci.baseline.frozen import Baseline
 from hci.baseline.model import predict_by_all
@@ -15,22 +17,29 @@ _DRAWS, _ITEMS_AT_A_TIME = 10_000, 200
 def shared_model_variance(baseline: Baseline, priced: Priced, values: Floats) -> Floats:
     """What the model's errors on like items add to the variance of each period's total, beyond each item's own.
 
-    `values` has a row for each priced item. Each class's level is a mean of limited size. Each fold's model left out
-    a part of the baseline, so their totals give the jackknife's estimate of the covariances between items.
+    `values` has a row for each priced item. Each class's level is a mean of limited size. The model's bias shows in the
+    errors on the baseline's like items. And each fold's model left out a part of the baseline, so together they give
+    the jackknife's estimate of its variance.
     """
-    spreads = np.var(baseline.reference["quantiles"], axis=1) / np.maximum(baseline.errors["n"].to_numpy()[:-1], 1)
-    variance = sum(spread * values[priced.classes == at].sum(axis=0) ** 2 for at, spread in enumerate(spreads))
-    if (folds := len(baseline.models)) > 1 and len(values):
-        known = ~np.any(
-            [np.zeros(len(values), bool), *(baseline.encoder.unseen(n, priced.data.rows) for n in priced.unknown)],
-            axis=0,
-        )
-        inputs, values = baseline.encoder.encode(priced.data.rows[known])[0], values[known]
+    stored, rows, unknown = baseline.reference, priced.data.rows, priced.unknown
+    errors = pd.Series(np.log(stored["ratio"])).groupby(stored["class"])
+    variance = np.zeros(values.shape[1])
+    for own, spread in (errors.sem() ** 2).fillna(0).items():
+        variance += spread * values[priced.classes == own].sum(axis=0) ** 2
+    like = baseline.likeness.nearest(rows, min(LIKE_ITEMS, len(stored["ratio"])), unknown)[1]
+    biases = (errors.obj - errors.transform("mean")).to_numpy()[like].mean(axis=1)
+    variance += _between_items(biases[None], values)
+    known = ~np.any([np.zeros(len(rows), bool), *(baseline.encoder.unseen(name, rows) for name in unknown)], axis=0)
+    if (folds := len(baseline.models)) > 1 and known.any():
+        inputs = baseline.encoder.encode(rows[known])[0]
         logs = np.array([predict_by_all([model], inputs, 1) for model in baseline.models])
-        apart = logs - logs.mean(axis=0)
-        between_items = ((apart @ values) ** 2 - apart**2 @ values**2).sum(axis=0)
-        variance += np.maximum(between_items, 0) * (folds - 1) / folds
-    return np.asarray(variance)
+        variance += _between_items(logs - logs.mean(axis=0), values[known]) * (folds - 1) / folds
+    return variance
+
+
+def _between_items(errors: Floats, values: Floats) -> Floats:
+    """The squared error of the total less the items' own, summed over the rows of `errors`."""
+    return np.maximum(((errors @ values) ** 2 - errors**2 @ values**2).sum(axis=0), 0)
 
 
 def total_bounds(
