@@ -14,18 +14,18 @@ from hci.cli.options import Format, Jobs, NoTrack, Seed
 
 
 def demo(
-    out: Annotated[Path, Option(metavar="DIR", help="Where to leave the files.")] = Path("hci-demo"),
+    out: Annotated[Path, Option(metavar="DIR", help="The folder for the demo's files.")] = Path("hci-demo"),
     seed: Seed = 0,
     jobs: Jobs = None,
     format: Format = "table",
     no_track: NoTrack = False,
 ) -> None:
-    """Run the whole main job on real stones with a planted price path."""
+    """Train, score and report on real stones with a simulated price trend."""
     from hci.demo import ABOUT, run_demo
 
     terminal.say(ABOUT)
     result = run_demo(out, seed=seed, jobs=jobs, announce=terminal.say)
-    terminal.show(result.comparison, format, "The index beside the planted truth; all start at 1000", decimals=1)
+    terminal.show(result.comparison, format, "The index beside the true index; all start at 1000", decimals=1)
     terminal.say(f"\n{result.verdict}")
     if not no_track:
         with tracking_may_fail():
@@ -37,7 +37,7 @@ def demo(
 
 
 def ui(port: Annotated[int, Option(min=1, max=65535, help="The port on this machine.")] = 5000) -> None:
-    """Start MLflow's UI on this machine only, to compare runs."""
+    """Start MLflow's web interface on localhost, to compare runs."""
     from hci.tracking.ui import serve
 
     serve(port, terminal.say)

@@ -23,14 +23,17 @@ def check(
     files: Files,
     reading: Reading,
     out: Annotated[
-        Path | None, Option(metavar="FILE", help="Write the kept rows as CSV, under the fields' names.")
+        Path | None, Option(metavar="FILE", help="Save the kept rows as CSV, with field names as headers.")
     ] = None,
     rejected: Annotated[
-        Path | None, Option(metavar="FILE", help="Write the rows left out as CSV, as they came, with line and reason.")
+        Path | None, Option(metavar="FILE", help="Save the rows left out as CSV, with their line numbers and reasons.")
     ] = None,
     format: Format = "table",
 ) -> None:
-    """Show how files are read: the column taken for each field, the price's basis, and the rows left out and why."""
+    """Show how files are read.
+
+    Prints the column that is used for each field, what the price means, and which rows are left out and why.
+    """
     import pandas as pd
 
     from hci.dataset.checking import check_files
@@ -90,9 +93,12 @@ def draft(
     file: Annotated[Path, Argument(metavar="FILE", help="A sample of your listings or sales.")],
     reading: Reading,
     name: Annotated[str | None, Option(help="The market's name. Default: the file's.")] = None,
-    out: Annotated[Path | None, Option(metavar="FILE", help="Write it here. Default: print it.")] = None,
+    out: Annotated[Path | None, Option(metavar="FILE", help="Save the draft in this file. Default: print it.")] = None,
 ) -> None:
-    """Draft a market file from your own data, and test each field on it. What is left out says why."""
+    """Draft a market file from your own data.
+
+    Each column is tested on the data. If one is left out, a note gives the reason.
+    """
     from hci.dataset import drafting
     from hci.findings import sentences
     from hci.writing import write_file
@@ -117,8 +123,8 @@ def show(name: Annotated[str, Argument(metavar="NAME", help="diamonds, lab-grown
 
 def simulate(
     out: Annotated[Path, Option(metavar="DIR", help="A new folder, for snapshots/ and truth.csv.")],
-    rows: Annotated[int, Option(help="Stones in each snapshot.")] = 100_000,
-    snapshots: Annotated[int, Option(help="How many weeks.")] = 13,
+    rows: Annotated[int, Option(help="The number of stones in each snapshot.")] = 100_000,
+    snapshots: Annotated[int, Option(help="The number of weekly snapshots.")] = 13,
     turnover: Annotated[float, Option(help="The share of the stock that is replaced each week.")] = 0.1,
     start: Annotated[str, Option(metavar="DATE", help="The first snapshot's date.")] = "2025-01-06",
     seed: Seed = 0,
@@ -139,7 +145,9 @@ def simulate(
 def register(app: typer.Typer) -> None:
     app.command()(check)
     app.command()(simulate)
-    market = typer.Typer(help="Describe your own collectable.", no_args_is_help=True, rich_markup_mode=None)
+    market = typer.Typer(
+        help="Draft or print a market file, which defines a kind of item.", no_args_is_help=True, rich_markup_mode=None
+    )
     market.command()(draft)
     market.command()(show)
     app.add_typer(market, name="market")

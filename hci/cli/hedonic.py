@@ -22,14 +22,16 @@ def time_dummy(
     artists: Artists = None,
     by: By = None,
     window: Annotated[
-        int | None, Option(metavar="N", help="Fit rolling windows of this many periods, which revise nothing.")
+        int | None, Option(metavar="N", help="Use rolling windows of N periods, so that no value is revised.")
     ] = None,
     errors: Errors = None,
     smooth: Smooth = False,
     smooth_history: SmoothHistory = False,
     level: Level = 0.95,
 ) -> None:
-    """Index by a regression of log price on characteristics and periods.
+    """Compute a hedonic time-dummy index.
+
+    Log price is regressed on the items' characteristics and a dummy for each period.
 
     With --window, --splice joins the windows, by default at the last shared period. Without it, --splice joins new
     periods to the published values.
@@ -60,7 +62,7 @@ def imputation(
     smooth_history: SmoothHistory = False,
     level: Level = 0.95,
 ) -> None:
-    """Index by hedonic double imputation, with a regression for each period."""
+    """Compute a hedonic double-imputation index, with one regression for each period."""
     own: dict[str, Any] = {"period": period, "base": base, "artists": artists, "by": by}
     own |= {"level": level, "formula": formula, "smooth": smoothing(smooth, smooth_history)}
     deliver(hci.imputation(files, **own, **reading.keywords()), delivery)

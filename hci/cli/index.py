@@ -25,20 +25,20 @@ def index(
         Option(help="Split rows by date. Default: chosen from the data; a file of listings is a snapshot."),
     ] = None,
     window: Annotated[
-        int | None, Option(metavar="N", help="The periods that each model sees. Default: 5 to 13, by the data.")
+        int | None, Option(metavar="N", help="Periods in each window. Default: 5 to 13, chosen from the data.")
     ] = None,
     first_window: Annotated[
-        int | None, Option(metavar="N", help="The periods that the first model sees, if fewer than --window.")
+        int | None, Option(metavar="N", help="Periods in the first window, if fewer than --window.")
     ] = None,
     weights: Annotated[
-        Literal["equal", "value"] | None, Option(help="Count each price equally (the default), or by its item's value.")
+        Literal["equal", "value"] | None, Option(help="Weight prices equally (the default), or by each item's value.")
     ] = None,
     model: Annotated[
         Literal["boosting", "regression"] | None, Option(help="Boosting (the default), or the regression alone.")
     ] = None,
     centre: Annotated[
         Literal["robust", "geometric"] | None,
-        Option(help="With boosting, bound the pull of a stray price (the default), or take the plain geometric mean."),
+        Option(help="With boosting, limit the influence of outliers (the default), or use the plain geometric mean."),
     ] = None,
     absorb: Annotated[
         str | None, Option(metavar="FIELD", help="Compare prices within this category. Default: the market's main one.")
@@ -53,13 +53,13 @@ def index(
     ] = None,
     jobs: Jobs = None,
     scheduler: Annotated[
-        str | None, Option(metavar="ADDRESS", help="Share the windows among this Dask scheduler's workers.")
+        str | None, Option(metavar="ADDRESS", help="Fit the windows on the Dask cluster at this address.")
     ] = None,
 ) -> None:
-    """Index any file of sales by machine learning, without ever revising.
+    """Compute a rolling hedonic index from any file of sales. It is never revised.
 
-    It drafts a market where none fits, and says what it assumed. With --publish, the published values and choices
-    stand, and only the new periods are fitted.
+    If no built-in market fits the file, hci drafts one. The notes say what was assumed. With --publish, the published
+    values and settings are kept, and only the new periods are fitted.
     """
     from hci.series.marks import PARTIAL
 

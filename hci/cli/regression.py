@@ -18,16 +18,16 @@ Artists = Annotated[list[str] | None, Option("--artist", metavar="NAME", help="K
 By = Annotated[str | None, Option(metavar="FIELD", help="Add a sub-index for each value of a field, or each class.")]
 Errors = Annotated[
     Literal["classical", "robust", "clustered"] | None,
-    Option(help="The standard errors, clustered by set or id. The default suits the weights and the data."),
+    Option(help="The type of standard error. Clusters are sets or ids. Default: chosen from the data."),
 ]
 Method = Annotated[Literal["corrected", "paper"], Option(help="`paper` follows artnet's recipe as printed.")]
 SetBy = Annotated[str | None, Option(metavar="FIELD,...", help="The fields that the items of a set share.")]
-SizeBand = Annotated[float, Option(metavar="RATIO", help="The largest area in a set over the smallest.")]
+SizeBand = Annotated[float, Option(metavar="RATIO", help="The ratio of the largest area in a set to the smallest.")]
 Smooth = Annotated[
-    bool, Option("--smooth", help="Filter out the noise of a thin market, using no later period's estimate.")
+    bool, Option("--smooth", help="Reduce sampling noise with a state-space filter, using no later data.")
 ]
 SmoothHistory = Annotated[
-    bool, Option("--smooth-history", help="Smooth with later periods too. It is more accurate, and it revises.")
+    bool, Option("--smooth-history", help="Smooth with later data too. More accurate, but values are revised.")
 ]
 
 
@@ -55,7 +55,7 @@ def sets(
     by: By = None,
     weights: Annotated[
         Literal["equal", "cap", "artist"] | None,
-        Option(help="Count each lot equally (the default), by its price, or so that artists count equally."),
+        Option(help="Weight lots equally (the default), by price, or so that artists have equal weight."),
     ] = None,
     collection: Annotated[
         Path | None, Option(metavar="FILE", help="Your own weights: columns artist and weight.")
@@ -63,13 +63,13 @@ def sets(
     carry: Annotated[
         int | None,
         Option(
-            metavar="PERIODS", help="Average the artists' own indices, carrying each for up to this long, such as 12."
+            metavar="PERIODS", help="Average the artists' indices, carrying each forward for up to this many periods."
         ),
     ] = None,
     method: Method = "corrected",
     errors: Errors = None,
     max_scatter: Annotated[
-        float, Option(metavar="FACTOR", help="Flag a set whose prices typically stray by more.")
+        float, Option(metavar="FACTOR", help="Flag sets whose prices scatter by more than this factor.")
     ] = 2.0,
     drop_scattered: Annotated[bool, Option("--drop-scattered", help="Leave the flagged sets out.")] = False,
     write_sets: Annotated[
@@ -79,7 +79,7 @@ def sets(
     smooth_history: SmoothHistory = False,
     level: Level = 0.95,
 ) -> None:
-    """Index by comparing each price with others of its comparable set.
+    """Compute a comparable-set index, which compares prices within sets of similar items.
 
     A set is the `set` column; or works with the same artist, title, medium and size; or stones with the same grades
     and carat band; or the sales of one id.
@@ -119,21 +119,21 @@ def repeat_sales(
     by: By = None,
     formula: Annotated[
         Literal["geometric", "arithmetic"],
-        Option(help="Shiller's `arithmetic` counts each item by its value."),
+        Option(help="`arithmetic` is Shiller's value-weighted estimator."),
     ] = "geometric",
     weights: Annotated[
         Literal["equal", "case-shiller", "huber"],
-        Option(help="Count a pair for less the longer it spans (case-shiller), or the further out it lies (huber)."),
+        Option(help="Downweight pairs with long holding periods (case-shiller), or outliers (huber)."),
     ] = "equal",
     min_hold: Annotated[
-        int | None, Option(metavar="MONTHS", help="Leave out the pairs that were resold sooner than this.")
+        int | None, Option(metavar="MONTHS", help="The minimum holding period. Quicker resales are left out.")
     ] = None,
     errors: Errors = None,
     smooth: Smooth = False,
     smooth_history: SmoothHistory = False,
     level: Level = 0.95,
 ) -> None:
-    """Index by the changes between consecutive prices of the same id."""
+    """Compute a repeat-sales index, from consecutive prices of the same id."""
     own: dict[str, Any] = {"period": period, "base": base, "artists": artists, "by": by}
     own |= {"errors": errors, "level": level, "formula": formula, "weights": weights, "min_hold": min_hold}
     own |= {"smooth": smoothing(smooth, smooth_history)}
@@ -145,15 +145,15 @@ def sector(
     files: Files,
     reading: Reading,
     delivery: Delivery,
-    sector: Annotated[str | None, Option(metavar="NAME", help="Keep this sector. Default: the files are one.")] = None,
-    top: Annotated[int, Option(metavar="N", help="How many artists stand for the sector each year.")] = 50,
+    sector: Annotated[str | None, Option(metavar="NAME", help="Keep only this sector. Default: all rows.")] = None,
+    top: Annotated[int, Option(metavar="N", help="The number of artists in the index each year.")] = 50,
     period: Annotated[Literal["month", "quarter", "year"], Option(help="Split rows by their date.")] = "year",
     base: Annotated[str | None, Option(metavar="PERIOD", help="Start the index here, at 100.")] = None,
     set_by: SetBy = None,
     size_band: SizeBand = 1.5,
     weights: Annotated[
         Literal["equal", "cap", "artist"],
-        Option(help="Count each lot equally, by its price, or so that artists count equally."),
+        Option(help="Weight lots equally, by price, or so that artists have equal weight."),
     ] = "artist",
     method: Method = "corrected",
     prints: Annotated[
@@ -164,9 +164,9 @@ def sector(
     smooth_history: SmoothHistory = False,
     level: Level = 0.95,
 ) -> None:
-    """Index each year's leading artists, chained every January.
+    """Compute an index of each year's leading artists, chain-linked every January.
 
-    See who they are with --show constituents.
+    To list the artists, add --show constituents.
     """
     series = hci.sector(
         files,

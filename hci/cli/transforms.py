@@ -19,11 +19,11 @@ def rebase(
     reading: SeriesReading,
     delivery: Delivery,
     base: Annotated[
-        str | None, Option(metavar="PERIOD", help="A period, or a longer one to average. Default: the first.")
+        str | None, Option(metavar="PERIOD", help="The base period. A longer one is averaged. Default: the first.")
     ] = None,
     value: Annotated[float, Option(help="The base's new value.")] = 100.0,
 ) -> None:
-    """Scale a series so that one period is 100."""
+    """Rebase a series, so that a chosen period is 100."""
     deliver(hci.rebase(reading.read(series, quiet=True), base=base, value=value), delivery)
 
 
@@ -33,12 +33,12 @@ def resample(
     period: Period,
     reading: SeriesReading,
     delivery: Delivery,
-    how: Annotated[Literal["mean", "last"], Option(help="Which value stands for a period.")] = "mean",
+    how: Annotated[Literal["mean", "last"], Option(help="Use each period's mean or its last value.")] = "mean",
     year_starts: Annotated[
         int | None, Option(metavar="MONTH", help="Make fiscal years that start in this month, such as 4 for April.")
     ] = None,
 ) -> None:
-    """Turn a series into one of longer periods."""
+    """Convert a series to a lower frequency, such as months to years."""
     deliver(hci.resample(reading.read(series, quiet=True), period=period, how=how, year_starts=year_starts), delivery)
 
 
@@ -47,10 +47,10 @@ def smooth(
     series: Series,
     reading: SeriesReading,
     delivery: Delivery,
-    window: Annotated[int | None, Option(help="Average this many values. Default: 3.")] = None,
-    alpha: Annotated[float | None, Option(help="Smooth exponentially instead: 1 is not at all.")] = None,
+    window: Annotated[int | None, Option(help="The length of the moving average. Default: 3.")] = None,
+    alpha: Annotated[float | None, Option(help="Use exponential smoothing. 1 means no smoothing.")] = None,
 ) -> None:
-    """Smooth a series, without looking ahead."""
+    """Smooth a series with a trailing moving average, or exponentially."""
     deliver(hci.smooth(reading.read(series, quiet=True), window=window, alpha=alpha), delivery)
 
 
@@ -63,15 +63,15 @@ def combine(
         list[str] | None,
         Option(
             metavar="[YEAR=]W,W,...",
-            help="Each one's share at the start, such as 60,40. Default: equal. "
+            help="Each series' share at the start, such as 60,40. Default: equal. "
             "For chained weights, repeat it for each year, as in 2024=60,40.",
         ),
     ] = None,
     correlation: Annotated[
-        float | None, Option(help="Of the series' sampling errors, from 0 to 1, for the combined intervals.")
+        float | None, Option(help="The correlation between the series' sampling errors, from 0 to 1.")
     ] = None,
 ) -> None:
-    """Combine series into the index of a collection that holds them all."""
+    """Combine several series into a weighted composite index."""
     shares = _weights(weights or [])
     deliver(
         hci.combine([reading.read(source, quiet=True) for source in series], weights=shares, correlation=correlation),
@@ -124,7 +124,7 @@ def change(
     format: Format = "table",
     out: Annotated[Path | None, Option(metavar="FILE", help="Also save the changes as CSV.")] = None,
 ) -> None:
-    """Print the changes on the period, on the year and in the year to date, in per cent, with intervals."""
+    """Print the period-on-period, year-on-year and year-to-date changes, with confidence intervals."""
     from hci.findings import Finding
     from hci.writing import write_csv
 
