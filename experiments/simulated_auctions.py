@@ -104,3 +104,7 @@ def _own_levels(
         signal = signals[driver] - signals[driver].mean() if driver else np.zeros(1)
         levels[month] = past[-1] + rng.normal(0, 0.03, past.shape[1]) + drift / 12 * signal / (signal.std() or 1)
     return levels[24:]
+
+
+if __name__ == "__main__":  # the `sales.csv` of the manual's examples
+    print(simulate().to_csv(index=False, lineterminator="\n"), end="")

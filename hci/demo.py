@@ -12,13 +12,15 @@ import hci
 from hci.baseline.frozen import Baseline
 from hci.errors import InputError
 from hci.series.index_series import IndexSeries
+from hci.simulation.cars import car_sales
 from hci.simulation.dealing import START, demo_weeks
 from hci.simulation.saving import SNAPSHOTS, TRUTH, save_snapshots
 from hci.writing import write_csv, write_file
 
 ABOUT = """\
-Real: the stones, and what each is worth beside the others (ggplot2's diamonds, as plotnine ships them).
-Simulated: the weeks, the ids, which stones are on offer (ever larger and clearer), and the path that all prices follow.
+The stones and their relative prices are real. They are ggplot2's diamonds, as plotnine ships them.
+The weeks, the ids and the true index are simulated. The stones on offer become larger and clearer each week.
+The demo also writes cars.csv, a file of simulated sales on which to try `hci index`.
 """
 _COMMANDS = "commands.txt"
 
@@ -39,7 +41,7 @@ class Demo:
             np.sqrt(np.mean((later[name] / later["truth"] - 1) ** 2)) for name in ("index", "sets", "mean_price")
         )
         return (
-            f"Root mean square error against the truth: index {index:.2%}, "
+            f"Root mean square error against the true index: index {index:.2%}, "
             f"comparable sets {sets:.2%}, mean price {mean:.2%}."
         )
 
@@ -50,10 +52,12 @@ def run_demo(folder: Path, *, seed: int, jobs: int | None, announce: Callable[[s
     commands = _commands(folder, seed)
     write_file(folder / _COMMANDS, "".join(f"{shlex.join(command)}\n" for command in commands))
     files, truth = save_snapshots(demo_weeks(seed), folder)
+    for name, table in zip(("cars.csv", "cars-truth.csv"), car_sales(seed), strict=True):
+        write_csv(table, folder / name, decimals=1)
     announce(f"Training on {files[0]}")
     baseline = hci.train(files[0], seed=seed, jobs=jobs)
     baseline.save(folder / "baseline", overwrite=True)
-    announce(f"Held-out error {baseline.manifest['mape']:.1f}%. Scoring {len(files)} weeks")
+    announce(f"The held-out MAPE is {baseline.manifest['mape']:.1f}%. Scoring {len(files)} weeks")
     index, sets = hci.score(baseline, files, by="class", seed=seed, jobs=jobs), hci.sets(files)
     write_csv(index.to_frame(), folder / "index.csv", decimals=8)
     prices = index.tables["mix"]["mean_price"]
@@ -61,7 +65,7 @@ def run_demo(folder: Path, *, seed: int, jobs: int | None, announce: Callable[[s
     comparison = index.rows[["period", "index", "lower", "upper"]].assign(
         truth=truth["index"], sets=sets.rows["index"], mean_price=mean_price["index"]
     )
-    against = {"Planted truth": truth, "Comparable sets": sets}
+    against = {"True index": truth, "Comparable sets": sets}
     report = hci.write_report(
         replace(index, name="Demo diamond index (simulated prices)"), folder / "report.html", against=against
     )

@@ -1,11 +1,31 @@
 """The table of commands."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 import hci
 from hci.cli import artists, demo, files, hedonic, index, publishing, regression, scoring, training, valuation
+
+TASKS = {
+    "Get started": ("demo", "check", "market", "simulate"),
+    "Index a file of sales": ("index", "time-dummy", "imputation", "repeat-sales", "sets"),
+    "Index listings against a frozen baseline": ("train", "score", "scenario"),
+    "Index art by artist": ("sector", "artist-prices", "artist-index", "hammer"),
+    "Value items": ("value", "grid", "calculator", "collection", "ratio-study"),
+    "Publish, compare and report": ("series", "report", "compare", "forecast", "ui"),
+}
+
+
+class _GroupedByTask(TyperGroup):
+    """Typer groups commands only in Rich's panels, which are slow to import."""
+
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        width = max(map(len, self.commands))
+        for task, names in TASKS.items():
+            with formatter.section(task):
+                formatter.write_dl([(name.ljust(width), self.commands[name].short_help) for name in names])
 
 
 def _show_version(wanted: bool) -> None:
@@ -19,12 +39,14 @@ def _root(
 ) -> None:
     """Price indices for things that are each unique: diamonds, art, any collectable.
 
-    Start with `hci demo`. Results go to standard output, and notes to standard error.
+    Start with `hci demo`. `hci COMMAND --help` describes a command. Results go to standard output, and notes go to
+    standard error.
     """
 
 
 def build_app() -> typer.Typer:
     app = typer.Typer(
+        cls=_GroupedByTask,
         callback=_root,
         rich_markup_mode=None,
         no_args_is_help=True,
