@@ -33,7 +33,7 @@ def examples(text):
 
 
 def agrees(shown, real):
-    """Spacing is free, `...` stands for anything, and a figure may be off by `TOLERANCE` or by 1 in its last decimal."""
+    """Spacing is free and `...` stands for anything. A figure may be off by `TOLERANCE`, or 1 in its last place."""
     wanted, got = _TOKEN.findall(shown), _TOKEN.findall(real)
     reached = {0}
     for token in wanted:
