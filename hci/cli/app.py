@@ -25,7 +25,11 @@ class _GroupedByTask(TyperGroup):
         width = max(map(len, self.commands))
         for task, names in TASKS.items():
             with formatter.section(task):
-                formatter.write_dl([(name.ljust(width), self.commands[name].short_help) for name in names])
+                formatter.write_dl([(name.ljust(width), _summary(self.commands[name].help)) for name in names])
+
+
+def _summary(text: str | None) -> str:
+    return (text or "").partition("\n")[0]
 
 
 def _show_version(wanted: bool) -> None:
@@ -63,8 +67,7 @@ def build_app() -> typer.Typer:
 def _describe_in_full(app: typer.Typer) -> None:
     """Typer would cut each command's summary short."""
     for command in app.registered_commands:
-        command.short_help = (command.callback.__doc__ or "").partition("\n")[0]
+        command.short_help = _summary(command.callback.__doc__)
     for group in app.registered_groups:
         if group.typer_instance:
-            group.short_help = group.typer_instance.info.help
             _describe_in_full(group.typer_instance)
