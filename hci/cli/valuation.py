@@ -83,7 +83,7 @@ def value(
     unvalued = int(valued["value"].isna().sum())
     terminal.remark(
         valued.attrs["notes"],
-        [*valued.attrs["warnings"], *[f"{unvalued:,} rows have no value; `reason` says why."] * bool(unvalued)],
+        [*valued.attrs["warnings"], *[f"Rows with no value: {unvalued:,}. `reason` says why."] * bool(unvalued)],
     )
     if out:
         write_csv(whole, out, decimals=8)

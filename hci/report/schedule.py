@@ -41,6 +41,7 @@ def _compose(collection: Collection, title: str | None) -> Document:
     chart = replace(chart, lines=[replace(chart.lines[0], label=f"Total value, with its {level} interval")])
     by_period = wording.filled(totals[::-1].drop(columns="n").replace({"status": {OK: ""}}))
     money = dict.fromkeys(["value", "lower", "upper"], _money)
+    cautions = dict.fromkeys(f.message for f in collection.findings if f.message and f.severity != "note")
     return Document(
         wording.plain(title or "Schedule of values"),
         f"{'Schedule of values' if title else 'Collection'} \N{MIDDLE DOT} {when}",
@@ -48,7 +49,7 @@ def _compose(collection: Collection, title: str | None) -> Document:
             f"As of {when}, the estimated value of {last['n']:,} item{'s' * int(last['n'] != 1)} is "
             f"{f'{currency} ' * bool(currency)}{_money(last['value'])}."
         ),
-        [_figures(collection, currency), *(Text(wording.plain(text), "warning") for text in collection.warnings)],
+        [_figures(collection, currency), *(Text(wording.plain(text), "warning") for text in cautions)],
         replace(plotter.controls(), steps={OWN_STEP: ""}),
         [
             Section(
@@ -87,7 +88,7 @@ def _items(collection: Collection) -> list[Block]:
     """Every item, however many, under the first of the holdings' own columns."""
     items = collection.items.reset_index(drop=True)
     names = [_cell(cell) if pd.notna(cell) else "" for cell in items.iloc[:, 0]]
-    listed = pd.DataFrame({"item": [f"{at}. {items.columns[0]} {name}" for at, name in enumerate(names, 1)]})
+    listed = pd.DataFrame({f"item ({items.columns[0]})": [f"{at}. {name}" for at, name in enumerate(names, 1)]})
     averaged = items.get(AVERAGED, "") != ""
     basis = items["basis"].str.capitalize() + np.where(averaged & (items["basis"] == "model"), "*", "")
     valued = listed.assign(basis=basis).join(items[["lower", "upper", "value"]])[items["value"].notna()]

@@ -17,6 +17,7 @@ from hci.series.resampling import resample
 from hci.series.uncertainty import Floats
 from hci.series.values import HEADLINE
 
+DEFLATED = "deflated"
 _LARGEST_FALL = 0.1
 """Consumer prices seldom fall by more from one period to the next. Inflation rates often do."""
 
@@ -105,7 +106,7 @@ def _carried(cpi: IndexSeries, real: Part, places: dict[str, str], base: set[str
 
 
 def _about(cpi: IndexSeries, base: str) -> Iterator[Finding]:
-    yield note("deflated", f"The values are in real terms, at the consumer prices of {base}.", figures={"base": base})
+    yield note(DEFLATED, f"The values are in real terms, at the consumer prices of {base}.", figures={"base": base})
     valued = cpi.rows.dropna(subset="index")
     falls = -valued["index"].pct_change()
     if falls.max() > _LARGEST_FALL:

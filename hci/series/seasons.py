@@ -33,7 +33,7 @@ def adjust(series: SeriesLike, *, window: int = 13) -> IndexSeries:
     series = as_series(series)
     if window < 7 or window % 2 != 1:
         raise InputError(f"--window must be an odd number of years, 7 or more, not {window}.")
-    period = timeline.frequency(series.rows["period"])
+    period = "year" if timeline.fiscal_years(series.rows["period"]) else timeline.frequency(series.rows["period"])
     if period not in SEASONS:
         mend = "It has no seasons" if period == "year" else "Resample it to months first"
         raise InputError(f"{title(series)} has a value each {period}, and adjustment needs months or quarters. {mend}.")

@@ -9,17 +9,23 @@ import numpy as np
 import pandas as pd
 
 from hci.baseline.frozen import Baseline, load
-from hci.baseline.pricing import Priced
 from hci.baseline.reach import fall_back_fields
 from hci.dataset.keywords import ReadKeywords
 from hci.dataset.options import ReadOptions
+from hci.display import Shown, Summary
 from hci.errors import InputError, check_choice, check_level
 from hci.files.cells import Sheet
 from hci.files.locating import Input
+from hci.findings import Finding, Remarks, note, warning
 from hci.ledger.lookup import SeriesInput, read_series
 from hci.markets.matching import find
 from hci.markets.table import CleanTable
+from hci.review.acceptance import still_open
+from hci.series.deflating import DEFLATED
+from hci.series.deriving import spread
 from hci.series.index_series import OK, IndexSeries
+from hci.series.marks import status_of
+from hci.series.values import HEADLINE
 from hci.valuation.items import places_of, price_items
 from hci.valuation.movement import Movement, movement_of
 from hci.valuation.purchases import Purchases, read_purchases
@@ -27,8 +33,8 @@ from hci.valuation.totals import shared_model_variance, total_bounds
 from hci.valuation.values import beside_given, spans
 
 
-@dataclass(frozen=True, eq=False)
-class Collection:
+@dataclass(frozen=True, eq=False, repr=False)
+class Collection(Remarks, Shown):
     """A collection's values through time. Every period values the same items, whenever they were bought."""
 
     totals: pd.DataFrame
@@ -40,11 +46,10 @@ class Collection:
     level: float
     baseline: Baseline
     series: IndexSeries
-    notes: tuple[str, ...]
-    warnings: tuple[str, ...]
+    findings: tuple[Finding, ...]
 
-    def __repr__(self) -> str:
-        return f"Collection({len(self.items):,} items)\n{self.totals}"
+    def _view(self) -> Summary:
+        return Summary("Collection", {"Items": f"{len(self.items):,}"}, self.totals, self.findings)
 
 
 def value_collection(
@@ -102,7 +107,9 @@ def value_collection(
     common = sum((values * np.sqrt(variances))[sharing == own].sum(axis=0) ** 2 for own in np.unique(sharing))
     common += shared_model_variance(frozen, priced, values * by_model[:, None])
     lower, upper = total_bounds(frozen, values, classes, extra, common, level)
-    statuses = index.rows.set_index("period")["status"].reindex(movement.periods).to_numpy()
+    starts = {*movement.anchors * bool(by_model.any()), *(movement.periods[at] for at in bought[~by_model])}
+    marked = _marks(index, movement.periods, starts)
+    statuses = [status_of(f for f in marked if f.period == period) for period in movement.periods]
     totals = {"value": values.sum(axis=0), "lower": lower, "upper": upper, "n": len(values), "status": statuses}
 
     length = len(movement.periods)
@@ -120,8 +127,13 @@ def value_collection(
         level,
         frozen,
         index,
-        (*priced.data.notes, said),
-        (*priced.data.warnings, *purchases.warnings, *_warnings(sheet, priced, count, index, movement, statuses[-1])),
+        (
+            *priced.data.findings,
+            note("basis", said),
+            *purchases.findings,
+            *_cautions(sheet, count, len(values), index, movement),
+            *_about_the_last(marked, movement.periods[-1], statuses[-1]),
+        ),
     )
 
 
@@ -133,16 +145,42 @@ def _check_same_market(baseline: Baseline, series: IndexSeries) -> None:
         )
 
 
-def _warnings(
-    sheet: Sheet, priced: Priced, count: int, series: IndexSeries, movement: Movement, status: str
-) -> list[str]:
-    last, lost, several = movement.periods[-1], count - len(priced.expected), find(sheet.headers, ["quantity", "qty"])
+def _marks(series: IndexSeries, periods: list[str], starts: set[str]) -> list[Finding]:
+    """Each period's own findings, and the doubts about the periods that the values start from."""
+    own = [f for f in series.findings if f.group is None and f.period in periods]
+    return [*own, *spread(own, HEADLINE, starts, periods, "where values start")]
+
+
+def _about_the_last(marked: list[Finding], last: str, status: str) -> list[Finding]:
+    if status == OK:
+        return []
+    doubted = any(review.period == last for review in still_open(marked))
+    return [Finding("series-status", "review" if doubted else "warning", f"The status for {last} is: {status}.")]
+
+
+def _cautions(sheet: Sheet, count: int, valued: int, series: IndexSeries, movement: Movement) -> list[Finding]:
+    codes = {finding.code for finding in series.findings}
     said = {
-        f"{lost:,} of {count:,} items have no value, and are not in the total. Each has its reason.": lost,
-        "Each row counts as one item, and the column of quantities is not used.": several,
-        f"The series' status in {last} is: {status}.": status != OK,
-        "The series has no intervals, so those of the values leave out its error.": series.rows["lower"].isna().all(),
-        "The series has no levels for this baseline's classes, so every item moves with the whole index. "
-        "The intervals do not allow for classes that moved apart.": not movement.own.any(),
+        "not-valued": (
+            valued < count,
+            f"The total covers {valued:,} of {count:,} items. The others have no value, and each has its reason.",
+        ),
+        "quantities": (
+            find(sheet.headers, ["quantity", "qty"]),
+            "Each row counts as one item, and the column of quantities is not used.",
+        ),
+        "no-interval": (
+            series.rows["lower"].isna().all(),
+            "The series has no intervals, so those of the values leave out its error.",
+        ),
+        "no-classes": (
+            not movement.own.any(),
+            "The series has no levels for this baseline's classes, so every item moves with the whole index. "
+            "The intervals do not allow for classes that moved apart.",
+        ),
+        "real-terms": (
+            DEFLATED in codes,
+            "The series is in real terms, so the values leave out inflation. They are not current prices.",
+        ),
     }
-    return [sentence for sentence, applies in said.items() if applies]
+    return [warning(code, sentence) for code, (applies, sentence) in said.items() if applies]

@@ -48,7 +48,9 @@ def find_missing(baseline: Baseline, table: CleanTable, sheet: Sheet) -> tuple[C
         else:
             missing[name] = empty
     if counts := {name: int(count) for name, count in missing.sum().items()}:
-        listed = ", ".join(name if len(rows) == 1 else f"{name} in {n:,} rows" for name, n in counts.items())
+        listed = ", ".join(
+            name if n == len(rows) else f"{name} in {n:,} of {len(rows):,} rows" for name, n in counts.items()
+        )
         seen = f"Not given: {listed}. Each is averaged over like items, which widens the interval."
         if absent and len(rows) > 1:
             advice = f"If {table.name} does have {absent[0]}, name its column with --column {absent[0]}=HEADER."

@@ -27,6 +27,8 @@ class Movement:
     """The periods in which each class has a level of its own. In the others it moves with the whole index."""
     covariance: Floats
     """Of the whole index's logs."""
+    anchors: list[str]
+    """The periods whose values stand for the baseline's date. There are none if the series was scored with it."""
 
     def change_variances(self, row: int, start: int) -> Floats:
         """Of the change from one period to each. Two levels of a class count as independent, which is cautious."""
@@ -66,7 +68,8 @@ def movement_of(baseline: Baseline, series: IndexSeries) -> Movement:
         logs[:-1] += np.where(own, np.log(levels / whole), 0)
         squared = (errors / levels) ** 2
         variances[:-1] = np.where(own, squared, squared[:, [own.argmax()]] + spread)
-    return Movement(labels, logs, np.nan_to_num(variances), own, covariance)
+    anchors = [] if own.any() else [labels[at] for at in np.flatnonzero(anchor)]
+    return Movement(labels, logs, np.nan_to_num(variances), own, covariance, anchors)
 
 
 def _class_levels(baseline: Baseline, series: IndexSeries, labels: list[str]) -> tuple[Floats, Floats]:

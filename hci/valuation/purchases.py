@@ -12,6 +12,7 @@ from hci.files.dates import parse_dates
 from hci.files.money import SHARED_SIGNS, currency_code, split_currency
 from hci.files.numbers import Numbers, read_numbers
 from hci.files.spelling import is_empty
+from hci.findings import Finding, warning
 from hci.markets.matching import find
 from hci.valuation.movement import Movement
 
@@ -24,11 +25,11 @@ class Purchases:
     prices: Floats
     periods: Rows
     """-1 where an item has no purchase that the series can move."""
-    warnings: list[str]
+    findings: list[Finding]
 
     @classmethod
-    def none(cls, count: int, *warnings: str) -> "Purchases":
-        return cls(np.full(count, np.nan), np.full(count, -1), list(warnings))
+    def none(cls, count: int, *findings: Finding) -> "Purchases":
+        return cls(np.full(count, np.nan), np.full(count, -1), list(findings))
 
 
 def read_purchases(
@@ -38,7 +39,8 @@ def read_purchases(
     found = [position for names in (_PRICES, _DATES) for position in find(bare, names)[:1]]
     if len(found) < 2:
         need = "A purchase needs both a `purchase price` and a `purchase date`."
-        return Purchases.none(count, *(f"{sheet.name}: '{sheet.headers[at]}' is not used. {need}" for at in found))
+        halves = (f"{sheet.name}: '{sheet.headers[at]}' is not used. {need}" for at in found)
+        return Purchases.none(count, *(warning("purchase-unused", said) for said in halves))
     columns = sheet.load(sorted(found)).columns
     (paid, where), (when, where_dated) = ((columns[at], f"{sheet.name}, column '{sheet.headers[at]}'") for at in found)
     numbers = read_numbers(paid, where, stated=options.decimal, likely=sheet.decimal)
@@ -52,7 +54,7 @@ def read_purchases(
     periods = np.where(numbers.values > 0, movement.periods_of(days), -1)
     unused = int((paid.where([not is_empty(cell) for cell in paid.values]) & (periods < 0)).sum())
     said = f"Purchases with no readable price, or no date within the series: {unused:,}. The model values those items."
-    return Purchases(numbers.values, periods, [said] * bool(unused))
+    return Purchases(numbers.values, periods, [warning("purchase-unused", said)] * bool(unused))
 
 
 def _currencies(sheet: Sheet, header: str, numbers: Numbers) -> set[str]:

@@ -43,7 +43,7 @@ def ratio_study(source: Baseline | Input, *, value: str | None = None, price: st
         raise InputError(f"{sheet.name}: has under two rows with both a value and a price. Give a fuller file.")
     study = pd.DataFrame(study_rows(columns[0][usable], columns[1][usable]), columns=COLUMNS)
     lost = int((~usable).sum())
-    study.attrs["warnings"] = [f"{lost:,} rows lack a value or a price above 0, and are left out."] * bool(lost)
+    study.attrs["warnings"] = [f"Rows left out, with no value or no price above 0: {lost:,}."] * bool(lost)
     return study
 
 

@@ -16,7 +16,7 @@ def test_the_iaao_table_gives_its_published_values(cli):
     study = outcome.frame().iloc[0]
     assert study[["median_ratio", "prd", "prb"]].tolist() == pytest.approx([0.9098, 1.0269, -0.1198], abs=5e-5)
     assert (study["n"], study["cod"]) == (25, pytest.approx(7.507, abs=5e-4))
-    assert "1 rows lack" in outcome.err
+    assert "no price above 0: 1." in outcome.err
     assert cli("ratio-study", "d1.csv", "--value", "appraisal").code == 2
 
 

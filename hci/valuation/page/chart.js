@@ -14,9 +14,11 @@ function sizesAround(size, count) {
   const low = Math.min(size, near ? Math.max(least, size / 1.7) : least);
   const high = Math.max(size, near ? Math.min(most, size * 1.7) : most);
   // Prices jump at the edge of a class, so there is a point on each side of it.
-  const edges = fields[sizeField].edges.flatMap((edge) => [edge * 0.995, edge]);
+  const { decimals } = fields[sizeField], edges = fields[sizeField].edges.flatMap((edge) => [edge - 10 ** -decimals, edge]);
   const even = Array.from({ length: count + 1 }, (_, step) => low + (high - low) * step / count);
-  return [...new Set([...even, size, ...edges.filter((edge) => edge > low && edge < high)])].sort((a, b) => a - b);
+  // The model saw no size between 0.99 and 1.00 carats, and its values there would draw a false dip.
+  const stated = [...even, ...edges].map((own) => +own.toFixed(decimals)).filter((own) => own >= low && own <= high);
+  return [...new Set([...stated, size])].sort((a, b) => a - b);
 }
 
 function drawChart(svg, item) {

@@ -81,9 +81,15 @@ def _field(baseline: Baseline, feature: Feature, items: pd.DataFrame) -> dict[st
         "most": float(high) if field.year_made and market.age == "same-item" else most,
         "below": field.below,
         "edges": market.classes.edges if name == market.classes.field else [],
+        "decimals": _decimals(items[name].dropna()),
         "log": feature.log,
         "age": market.age if field.year_made else None,
     }
+
+
+def _decimals(numbers: pd.Series) -> int:
+    """The fewest decimal places that state nearly all of the numbers."""
+    return next((places for places in range(6) if np.isclose(numbers, numbers.round(places), 0).mean() > 0.95), 6)
 
 
 def _cells(baseline: Baseline, feature: Feature, column: pd.Series) -> list[Any]:

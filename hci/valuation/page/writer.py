@@ -53,7 +53,7 @@ def check_fit(baseline: Baseline, out: str | os.PathLike[str]) -> None:
         raise InputError(f"{out}: the calculator is a web page. End its name with .html.")
     if texts := baseline.encoder.texts:
         raise InputError(
-            f"The baseline prices by the words of {' and '.join(texts)}, which the page cannot read. "
+            f"The baseline prices by the words of {', '.join(texts)}, which the page cannot read. "
             f"Train one for the page with {' '.join(f'--without {name}' for name in texts)}."
         )
     _check_size(baseline, _BYTES_PER_NODE * sum(len(model.trees.feature) for model in baseline.models if model.trees))
