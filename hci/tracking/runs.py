@@ -14,6 +14,7 @@ import pandas as pd
 import hci
 from hci.errors import InputError
 from hci.markets.table import Source
+from hci.series.converting import SeriesLike, as_series
 from hci.series.index_series import IndexSeries
 from hci.tracking.model import log_model
 from hci.tracking.store import connected
@@ -29,9 +30,11 @@ _MAX_TAG = 5_000
 _MAX_GROUPS = 30
 
 
-def track(result: "Baseline | IndexSeries", name: str | None = None) -> str:
+def track(result: "Baseline | SeriesLike", name: str | None = None) -> str:
     """Log a baseline or an index to MLflow. Returns the baseline's `models:/` address, or the index's run id."""
-    return track_series(result, name) if isinstance(result, IndexSeries) else track_baseline(result, name)
+    if isinstance(result, IndexSeries | pd.Series):
+        return track_series(as_series(result), name)
+    return track_baseline(result, name)
 
 
 def track_baseline(baseline: "Baseline", name: str | None = None) -> str:
