@@ -171,6 +171,8 @@ class Column:
         if self.is_text:
             search = partial(pc.match_substring_regex, pattern=f"^(?s:{pattern})$", ignore_case=True)
             try:
+                if "values" in vars(self):  # the distinct cells are known already
+                    return self.where(np.asarray(search(text_array(self.values))))
                 return np.asarray(pa.chunked_array(in_threads(search, self.text.chunks, None), pa.bool_()), dtype=bool)
             except pa.ArrowInvalid:  # Arrow's engine knows no look-ahead
                 pass

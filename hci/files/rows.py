@@ -6,7 +6,8 @@ A line's own text decides which reads it, so neither the file's size nor its enc
 import csv
 import string
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from io import StringIO
 from itertools import chain, compress, islice
 from typing import IO
 
@@ -19,6 +20,7 @@ from numpy.typing import NDArray
 from hci.errors import InputError
 from hci.files.cells import Cells, Column
 from hci.files.grid import TOTAL, gather, width_rule
+from hci.parallel import read_ahead
 
 _BLOCK_CHARACTERS = 2**22
 _ARROW_SEPARATORS = set(string.punctuation + " \t") - set('_"')
@@ -41,6 +43,31 @@ def parsed_rows(name: str, lines: Iterable[str], separator: str, first_line: int
         raise InputError(f"{name}: line {line} cannot be parsed ({error}). Look for a quote left open.") from error
 
 
+def _blocks(text: IO[str]) -> Iterator[str]:
+    """Whole lines, many at a time."""
+    while block := text.read(_BLOCK_CHARACTERS):
+        yield block + text.readline()
+
+
+class _Rest:
+    """The lines that are left of a block. A quoted cell may draw on the blocks after it."""
+
+    def __init__(self, later: Iterator[str]) -> None:
+        self._later, self._lines = later, StringIO()
+
+    def start(self, block: str) -> None:
+        self._lines = StringIO(block, newline="")
+
+    def of_block(self) -> list[str]:
+        return self._lines.readlines()
+
+    def readline(self) -> str:
+        if line := self._lines.readline():
+            return line
+        self.start(next(self._later, ""))
+        return self._lines.readline()
+
+
 @dataclass(frozen=True)
 class Layout:
     name: str
@@ -54,34 +81,58 @@ class Layout:
         line, width_flaw = self.first_line, width_rule(self.sample, self.width)
         for _ in islice(text, line - 1):
             pass
-        parts = [gather([], positions, self.width)]
-        while lines := text.readlines(_BLOCK_CHARACTERS):
-            plain = self._are_plain(lines)
-            odd = gather(self._odd_rows(lines, plain, line, text), positions, self.width, width_flaw)
-            if plain.any():
-                regular = Cells(np.flatnonzero(plain) + line, self._columns(compress(lines, plain.tolist()), positions))
-                parts.append(_in_order(joined([regular, odd])) if len(odd.lines) else regular)
-            else:
-                parts.append(odd)
-            line += len(lines)
+        blocks = read_ahead(lambda block: (block, self._if_all_plain(block, positions)), _blocks(text))
+        parts, rest = [gather([], positions, self.width)], _Rest(block for block, _ in blocks)
+        for block, whole in blocks:
+            if whole:
+                parts.append(replace(whole, lines=whole.lines + line))
+                line += len(whole.lines)
+                continue
+            rest.start(block)
+            while lines := rest.of_block():
+                plain = self._are_plain(pa.array(lines, pa.string()))
+                odd = gather(self._odd_rows(lines, plain, line, rest), positions, self.width, width_flaw)
+                if plain.any():
+                    content = "".join(["\n", *compress(lines, plain.tolist())]).encode()
+                    regular = Cells(np.flatnonzero(plain) + line, self._columns(content, positions))
+                    parts.append(_in_order(joined([regular, odd])) if len(odd.lines) else regular)
+                else:
+                    parts.append(odd)
+                line += len(lines)
         return joined(parts)
 
-    def _are_plain(self, lines: list[str]) -> NDArray[np.bool_]:
+    def _if_all_plain(self, block: str, positions: Sequence[int]) -> Cells | None:
+        """The usual block, whose lines need never become Python strings. They are numbered from 0."""
+        content = ("\n" + block).encode()
+        octets = np.frombuffer(content, np.uint8)
+        if b"\r" in content and (octets[1:][octets[:-1] == ord("\r")] != ord("\n")).any():
+            return None
+        bounds = np.append(np.flatnonzero(octets[:-1] == ord("\n")) + 1, len(content))
+        lines = pa.LargeStringArray.from_buffers(len(bounds) - 1, pa.py_buffer(bounds), pa.py_buffer(content))
+        # Without quotes, a line is whole if it has the right number of cells, which Arrow's parser checks itself.
+        if not self._are_plain(lines, taken_as_whole=b'"' not in content).all():
+            return None
+        try:
+            return Cells(np.arange(len(lines)), self._columns(content, positions))
+        except pa.ArrowInvalid:
+            return None
+
+    def _are_plain(self, lines: pa.Array, *, taken_as_whole: bool = False) -> NDArray[np.bool_]:
         """Which lines have a cell for each header, in a form that both parsers read alike."""
         if self.separator not in _ARROW_SEPARATORS:
             return np.zeros(len(lines), bool)
         mark, padding = rf"\x{ord(self.separator):02x}", "" if self.separator == " " else " *"
+        doubtful = pc.match_substring_regex(lines, _MAY_BE_BLANK_OR_TOTAL.replace("SEPARATOR", mark), ignore_case=True)
+        if taken_as_whole:
+            return ~np.array(doubtful)
         cell = rf'(?:"(?:[^"]|"")*"|{padding}(?:[^ "{mark}][^{mark}]*)?)'
-        texts = pa.array(lines, pa.string())
-        whole = pc.match_substring_regex(texts, rf"^(?:{cell}{mark}){{{self.width - 1}}}{cell}\r?\n?$")
-        doubtful = pc.match_substring_regex(texts, _MAY_BE_BLANK_OR_TOTAL.replace("SEPARATOR", mark), ignore_case=True)
+        whole = pc.match_substring_regex(lines, rf"^(?:{cell}{mark}){{{self.width - 1}}}{cell}\r?\n?$")
         return np.array(pc.and_not(whole, doubtful))
 
-    def _columns(self, lines: Iterable[str], positions: Sequence[int]) -> dict[int, Column]:
+    def _columns(self, content: bytes, positions: Sequence[int]) -> dict[int, Column]:
+        """`content` starts with an empty line, so that Arrow cannot take a cell's start for a byte-order mark."""
         names = [str(position) for position in range(self.width)]
         wanted = [names[position] for position in positions]
-        # Arrow skips the empty line, which keeps it from taking the first cell's start for a byte-order mark.
-        content = "".join(["\n", *lines]).encode()
         table = pyarrow.csv.read_csv(
             pa.BufferReader(content),
             pyarrow.csv.ReadOptions(column_names=names, block_size=len(content) + 1, use_threads=False),
@@ -95,7 +146,7 @@ class Layout:
         )
         return {position: Column(table[names[position]]) for position in positions}
 
-    def _odd_rows(self, lines: list[str], plain: NDArray[np.bool_], first_line: int, rest: IO[str]) -> Iterator[Row]:
+    def _odd_rows(self, lines: list[str], plain: NDArray[np.bool_], first_line: int, rest: _Rest) -> Iterator[Row]:
         """A quoted cell may run on over more lines. They are marked as not `plain`, and `lines` grows to hold them."""
         at = 0
 
