@@ -1,18 +1,45 @@
-"""Compiling a function with numba."""
+"""Compiling a function with numba, which takes most of a second to start and so is loaded only when it is needed."""
 
 from collections.abc import Callable
+from functools import cached_property, partial
 from typing import Any
 
-import numba
+import numpy as np
+
+_STEPS_WORTH_COMPILING = 1_000
+Steps = Callable[..., int]
 
 
-def kernel(**options: Any) -> Callable[[Callable[..., Any]], Any]:
-    """`numba.njit`, cached on disk. Where no folder can be written, each process compiles for itself."""
+class Kernel:
+    """Stands for numba's own dispatcher, in other kernels too."""
 
-    def compile_lazily(function: Callable[..., Any]) -> Any:
+    def __init__(self, options: dict[str, Any], steps: Steps | None, function: Callable[..., Any]) -> None:
+        self.py_func, self.options, self.steps = function, options, steps
+
+    @cached_property
+    def compiled(self) -> Any:
+        import numba
+
         try:
-            return numba.njit(cache=True, **options)(function)
+            return numba.njit(cache=True, **self.options)(self.py_func)
         except RuntimeError:  # numba tried beside the source, NUMBA_CACHE_DIR and the user's cache folder
-            return numba.njit(**options)(function)
+            return numba.njit(**self.options)(self.py_func)
 
-    return compile_lazily
+    def __call__(self, *arguments: Any) -> Any:
+        if self.steps and self.steps(*arguments) < _STEPS_WORTH_COMPILING:
+            with np.errstate(over="ignore"):  # hashes wrap round
+                return self.py_func(*arguments)
+        return self.compiled(*arguments)
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in ("_numba_type_", "targetoptions"):
+            raise AttributeError(name)
+        return getattr(self.compiled, name)
+
+
+def kernel(*, steps: Steps | None = None, **options: Any) -> Callable[[Callable[..., Any]], Any]:
+    """`numba.njit`, cached on disk. Where no folder can be written, each process compiles for itself.
+
+    `steps` counts a call's work from its arguments. A short call runs as plain Python, and must give the same bits.
+    """
+    return partial(Kernel, options, steps)

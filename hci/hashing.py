@@ -18,21 +18,21 @@ BUCKETS = 2_048
 """Items are resampled in this many buckets. The same item lands in the same one in every snapshot."""
 
 
-@kernel(inline="always")
+@kernel(inline="always", steps=np.size)
 def mix(value: np.uint64) -> np.uint64:
     value = (value ^ (value >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     value = (value ^ (value >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return value ^ (value >> np.uint64(31))
 
 
-@kernel(nogil=True)
+@kernel(nogil=True, steps=lambda hashes, *_: len(hashes))
 def absorb(hashes: Hashes, values: Hashes, codes: NDArray[np.int32]) -> None:
     """Fold `values[codes]` into `hashes`, in place."""
     for row in range(len(hashes)):
         hashes[row] = mix((hashes[row] + GOLDEN) ^ values[np.uint32(codes[row])])
 
 
-@kernel(nogil=True)
+@kernel(nogil=True, steps=lambda _, offsets: offsets[-1] - offsets[0] + len(offsets))
 def _hash_slices(data: NDArray[np.uint8], offsets: NDArray[np.int64]) -> Hashes:
     hashes = np.empty(len(offsets) - 1, np.uint64)
     for row in range(len(hashes)):

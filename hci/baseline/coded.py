@@ -38,6 +38,19 @@ class Coded:
     def take(self, rows: Rows) -> "Coded":
         return replace(self, codes=[codes.take(rows) for codes in self.codes])
 
+    def distinct_rows(self) -> tuple["Coded", Rows]:
+        """Each different row once, and every row's place among them."""
+        keys, count = np.zeros(len(self), np.int64), 1
+        for source, codes in enumerate(self.codes):
+            size = len(self.values[self.sources.index(source)])
+            if count * size >= 2**63:
+                keys, count = pd.factorize(keys)[0], len(self)
+            keys, count = keys * size + codes, count * size
+        places, found = pd.factorize(keys)
+        examples = np.empty(len(found), np.int64)
+        examples[places] = np.arange(len(places))
+        return self.take(examples), places
+
     def with_input(self, codes: NDArray[np.int32], count: int) -> "Coded":
         """One more input, whose values are 0 to `count` - 1."""
         return Coded([*self.codes, codes], [*self.values, np.arange(float(count))], [*self.sources, len(self.codes)])

@@ -1,13 +1,16 @@
 """What a text says about its own sale. A model that learnt it would hide the change that an index is to measure."""
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from scipy import sparse
 
 from hci.baseline.terms import BREAK, Token
+
+if TYPE_CHECKING:
+    from scipy import sparse
 
 _SAME_PRICE = 0.005
 _LEAST_ROWS = 10
@@ -44,7 +47,7 @@ def without_prices(texts: Sequence[list[Token]], prices: NDArray[np.float64]) ->
     return cleaned
 
 
-def dated_terms(holds: sparse.csr_array, times: NDArray) -> NDArray[np.bool_]:
+def dated_terms(holds: "sparse.csr_array", times: NDArray) -> NDArray[np.bool_]:
     """The terms whose rows lie closer together in time than chance allows, such as the name of one auction."""
     _, moment, counts = np.unique(times, return_inverse=True, return_counts=True)
     shares = counts / counts.sum()

@@ -73,7 +73,7 @@ class Linear:
         return total
 
 
-@kernel(nogil=True)
+@kernel(nogil=True, steps=lambda total, *_: len(total))
 def _add_term(total: Floats, table: Floats, codes: NDArray[np.int32], sizes: Floats) -> None:
     for row in range(len(total)):
         code = np.uint32(codes[row])

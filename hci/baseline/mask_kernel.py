@@ -12,10 +12,9 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
 from hci.baseline.coded import Coded, Floats
-from hci.baseline.trees import LEAF, Trees
+from hci.baseline.trees import LEAF, MAX_LEAVES, Trees
 from hci.compiling import kernel
 
-MAX_LEAVES = 64
 _BLOCK = 64
 """Trees taken at a time, so that their masks and leaves stay in cache."""
 _TABLES = 4

@@ -1,22 +1,26 @@
 """The frozen price model. Nothing here needs the library that trained it."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from hci.baseline.coded import Coded, Floats, Rows
 from hci.baseline.linear import Linear
-from hci.baseline.mask_kernel import MAX_LEAVES, MaskKernel
 from hci.baseline.outliers import rows_by_group
-from hci.baseline.trees import Trees
-from hci.baseline.walk_kernel import WalkKernel
+from hci.baseline.trees import MAX_LEAVES, Trees
 from hci.baseline.words import WordModel
 from hci.hashing import Hashes
-from hci.parallel import core_count, in_threads
+from hci.parallel import core_count, in_threads, once
+
+if TYPE_CHECKING:
+    from hci.baseline.mask_kernel import MaskKernel
+    from hci.baseline.walk_kernel import WalkKernel
 
 _ROWS_PER_TASK = 250_000
 _ROWS_WORTH_A_THREAD = 5_000
+_WALKS_WORTH_A_KERNEL = 50_000
+"""Rows times trees. Fewer are walked sooner than a kernel builds its tables."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,10 +31,12 @@ class Model:
     trees: Trees | None = None
     words: WordModel | None = None
 
-    @cached_property
-    def _kernel(self) -> MaskKernel | WalkKernel | None:
-        if self.trees is None:
-            return None
+    @once
+    def _kernel(self) -> "MaskKernel | WalkKernel":
+        from hci.baseline.mask_kernel import MaskKernel  # these import numba, which a few rows do not need
+        from hci.baseline.walk_kernel import WalkKernel
+
+        assert self.trees is not None
         return MaskKernel(self.trees) if self.trees.sizes.max() < 2 * MAX_LEAVES else WalkKernel(self.trees)
 
     def read(self, inputs: Coded) -> Coded:
@@ -39,8 +45,12 @@ class Model:
 
     def predict(self, inputs: Coded) -> Floats:
         inputs = self.read(inputs)
-        additive = self.linear.predict(inputs)
-        return additive + self._kernel.predict(inputs) if self._kernel and len(inputs) else additive
+        if self.trees is None:
+            return self.linear.predict(inputs)
+        inputs, places = inputs.distinct_rows()
+        few = len(inputs) * len(self.trees.roots) < _WALKS_WORTH_A_KERNEL
+        leaves = self.trees.walk(inputs.matrix()) if few else self._kernel.predict(inputs)
+        return (self.linear.predict(inputs) + leaves).take(places)
 
 
 def folds_of(hashes: Hashes, count: int) -> Rows:

@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 from hci.baseline.fixed_point import FixedPoint
 
 LEAF = -1
+MAX_LEAVES = 64
+"""The most that a tree may have for its leaves to be the bits of one word."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +40,20 @@ class Trees:
     def fixed(self) -> FixedPoint:
         """Each leaf's value as the kernels sum it, and 0 for a split."""
         return FixedPoint.of(np.where(self.feature == LEAF, self.value, 0), len(self.roots))
+
+    def walk(self, matrix: NDArray[np.float64]) -> NDArray[np.float64]:
+        """Each row's prediction, a level of every tree at a time. It needs no tables, so it suits a few rows."""
+        at = np.tile(self.roots, len(matrix))
+        going = np.arange(len(at))
+        while len(going := going[self.feature[at[going]] != LEAF]):
+            nodes = at[going]
+            numbers, values = matrix[going // len(self.roots), self.feature[nodes]], self.value[nodes]
+            by_level = self.categorical[nodes]
+            goes_left = ~by_level & (numbers <= values)
+            known = by_level & (numbers >= 0) & (numbers < self.level_sets.shape[1])
+            goes_left[known] = self.level_sets[values[known].astype(int), numbers[known].astype(int)]
+            at[going] = self.left[nodes] + ~np.where(np.isnan(numbers), self.missing_left[nodes], goes_left)
+        return self.fixed.to_float(self.fixed.values[at].reshape(len(matrix), len(self.roots)).sum(axis=1))
 
     def is_sound(self, inputs: int) -> bool:
         """The kernels do not check bounds, so arrays from a file are checked before they reach them."""

@@ -4,15 +4,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from scipy import sparse
 
 from hci.baseline.giveaways import dated_terms, without_prices
 from hci.baseline.terms import terms_of, tokens_of
 from hci.hashing import Hashes, hash_text
+
+if TYPE_CHECKING:
+    from scipy import sparse
 
 Floats = NDArray[np.float64]
 _LEAST_ROWS = 2
@@ -26,13 +29,15 @@ _CONTROL_SCALE = 0.2
 class Documents:
     """Which terms each row's texts hold."""
 
-    holds: sparse.csr_array
+    holds: "sparse.csr_array"
     terms: pd.Index
     """Sorted, so that a row's terms are summed in one order whatever the other rows are."""
 
     @classmethod
     def of(cls, texts: pd.DataFrame, prices: Floats | None = None) -> "Documents":
         """The columns of a row make one document. To train on, give `prices`, so that they are kept out of it."""
+        from scipy import sparse  # slow to import, and most baselines have no text
+
         held: list[set[str]] = [set() for _ in range(len(texts))]
         for field, (_, column) in enumerate(texts.items()):
             for own, terms in zip(held, _terms_by_row(column, field, prices), strict=True):
@@ -90,13 +95,14 @@ class WordModel:
 
 
 def fit_words(
-    documents: Documents, target: Floats, times: NDArray | None = None, controls: sparse.csr_array | None = None
+    documents: Documents, target: Floats, times: NDArray | None = None, controls: "sparse.csr_array | None" = None
 ) -> WordModel:
     """With each row's date or period in `times`, terms that give it away are not learnt.
 
     `controls` are indicators of the other fields' levels. They are fitted alongside and then held at their means, so
     that what they explain is no noise to the words. What a field and the text both say is shared between them.
     """
+    from scipy import sparse
     from sklearn.feature_extraction.text import TfidfTransformer
     from sklearn.linear_model import Ridge
 
@@ -123,7 +129,7 @@ def held_out_scores(
     target: Floats,
     folds: NDArray,
     times: NDArray | None = None,
-    controls: sparse.csr_array | None = None,
+    controls: "sparse.csr_array | None" = None,
 ) -> Floats:
     """Each row's prediction by a model of the other folds: what a later model must be trained on."""
     scores = np.full(len(target), target.mean())

@@ -68,6 +68,7 @@ def test_both_kernels_equal_lightgbm(seed, columns, leaves, rounds):
     walked = WalkKernel(trees).predict(coded(rows))
     assert trees.is_sound(columns)
     np.testing.assert_allclose(walked, booster.predict(rows, num_threads=1), rtol=0, atol=1e-12)
+    np.testing.assert_array_equal(trees.walk(rows), walked)
     if leaves <= 64:
         np.testing.assert_array_equal(MaskKernel(trees).predict(coded(rows)), walked)
 
@@ -85,6 +86,7 @@ def test_both_kernels_equal_scikit_learn(seed, columns, leaves):
     trees = from_sklearn(forest, {0: ranks})
     rows = awkward_rows(matrix, trees, random)
     assert trees.is_sound(columns)
+    np.testing.assert_array_equal(trees.walk(rows), WalkKernel(trees).predict(coded(rows)))
     for kernel in [WalkKernel, MaskKernel] if leaves else [WalkKernel]:
         np.testing.assert_allclose(kernel(trees).predict(coded(rows)), forest.predict(ranked(rows)), rtol=0, atol=1e-12)
 
