@@ -48,8 +48,9 @@ def run(example, names):
             exec(example.body, names)
         for line in re.findall(r"^hci (.*)", example.body.replace("\\\n", " "), re.MULTILINE):
             words = shlex.split(line, comments=True)
+            own = FLAGS.get(" ".join(["hci", *words[:2]])) or FLAGS.get(f"hci {words[0]}", ())
             with pytest.raises(SystemExit) as stop:
-                main([*words, "--no-track"] if "--no-track" in FLAGS.get(f"hci {words[0]}", ()) else words)
+                main([*words, "--no-track"] if "--no-track" in own else words)
             assert stop.value.code == 0, f"hci {line}\n{printed.getvalue()}"
     return printed.getvalue()
 

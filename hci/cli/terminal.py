@@ -95,7 +95,7 @@ def _show_table(frame: "pd.DataFrame", title: str, decimals: int) -> None:
             return Text("")
         if isinstance(value, pd.Timestamp):
             return Text(str(value).removesuffix(" 00:00:00"))
-        return Text(printable(f"{value:.{decimals}f}" if isinstance(value, float) else str(value)))
+        return Text(printable(f"{value:z.{decimals}f}" if isinstance(value, float) else str(value)))
 
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for name, dtype in frame.dtypes.items():
