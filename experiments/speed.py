@@ -1,84 +1,71 @@
-"""hci beside its peers on simulated snapshots of a million stones, on the same cores, as ratios.
+"""hci beside its peers on a million rows drawn from Blue Nile's real list, on the same cores, as ratios.
 
-The parts share their files, which --folder keeps between runs. All of it takes about 20 minutes on two cores.
+The parts share their files, which --folder keeps between runs. All of it takes about 15 minutes on two cores.
 """
 
 import gzip
 import shutil
+import subprocess
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import cached_property
 from pathlib import Path
-from typing import Any
-from unittest import mock
+from statistics import median
 
 import lightgbm
 import numpy as np
 import pandas as pd
-from sklearn.ensemble import RandomForestRegressor
 
 import hci
-from experiments import plain_recipe, reporting
-from experiments.timing import run_hci, run_python, seconds_in_turn, seconds_of
-from hci.baseline import import_trees, trainers
-from hci.baseline.assessment import percentage_errors
+from experiments import million, plain_recipe, reporting
+from experiments.timing import Run, run_hci, run_python, seconds_in_turn, seconds_of, seconds_until_printed
+from hci.baseline.import_trees import from_lightgbm
 from hci.baseline.linear import Linear
 from hci.baseline.model import Model, predict_by_all
 from hci.files import limits
 
 Figure = tuple[str, float, float | None]
 """What was measured, hci's figure, and the peer's."""
-BACKFILL = 9
+BACKFILL = 5
+ROOT = Path(__file__).parent.parent
+EARLIER_RELEASE = "73ef04f"
+"""The commit of 0.2.0."""
+STONE = "--carat 1.01 --colour G --clarity VS2 --cut Ideal --shape Round --polish EX --symmetry EX --fluorescence None"
 
 
 class Bench:
-    def __init__(self, folder: Path, rows: int) -> None:
-        self.folder, self.rows = folder, rows
+    def __init__(self, folder: Path, rows: int, lleaves_python: Path | None) -> None:
+        self.folder, self.rows, self.lleaves_python = folder, rows, lleaves_python
 
-    def simulated(self, name: str, rows: int, snapshots: int) -> list[Path]:
-        if not (self.folder / name / "truth.csv").exists():
-            run_hci("simulate", "--out", self.folder / name, "--rows", str(rows), "--snapshots", str(snapshots))
-        return sorted((self.folder / name / "snapshots").iterdir())
-
-    @cached_property
-    def weeks(self) -> list[Path]:
-        return self.simulated("weeks", self.rows, 2)
+    def resampled(self, rows: int) -> Path:
+        if not (path := self.folder / f"{rows} stones.csv").exists():
+            million.write_resampled(path, rows)
+        return path
 
     @cached_property
-    def boosting(self) -> Path:
-        """The default baseline, with its first fold's trees saved beside it in LightGBM's own format."""
-        folder, boosters = self.folder / "boosting", []
+    def snapshot(self) -> Path:
+        return self.resampled(self.rows)
 
-        def keeping(booster: lightgbm.Booster) -> Any:
-            boosters.append(booster)
-            return import_trees.from_lightgbm(booster)
-
-        if not folder.exists():
-            with mock.patch.object(trainers, "from_lightgbm", keeping):
-                hci.train(self.weeks[0]).save(folder)
-            boosters[0].save_model(self.folder / "booster.txt")
+    @cached_property
+    def baseline(self) -> Path:
+        if not (folder := self.folder / "baseline").exists():
+            hci.train(million.real_list()).save(folder)
         return folder
 
-    def race(self, name: str, trees: Any, predict: Callable, prepare: Callable = lambda m: m) -> Figure:
-        """Our time includes encoding and binning the clean table. The peer starts from its matrix."""
-        encoder, rows, model = hci.load(self.boosting).encoder, hci.read(self.weeks[1]).rows, Model(Linear(0.0), trees)
-        matrix, results = prepare(encoder.encode(rows)[0].matrix()), []
-        ours = seconds_of(lambda: results.append(predict_by_all([model], encoder.encode(rows)[0], None)), 3)
-        theirs = seconds_of(lambda: results.append(predict(matrix)))
-        np.testing.assert_allclose(results[0], results[-1], rtol=0, atol=1e-9)
-        return f"{name} prediction, {len(trees.roots)} trees, s", ours, theirs
+    def run_earlier(self, *arguments: str | Path) -> Run:
+        if not (folder := self.folder / EARLIER_RELEASE).exists():
+            archive = folder.with_suffix(".zip")
+            subprocess.run(["git", "archive", "--output", archive, EARLIER_RELEASE, "hci"], check=True, cwd=ROOT)
+            shutil.unpack_archive(archive, folder)
+        start = f"import sys; sys.path.insert(0, {str(folder)!r}); from hci.cli import run; run()"
+        return run_python("-c", start, *arguments)
 
 
 def reading(bench: Bench) -> Iterator[Figure]:
-    path = bench.weeks[0]
-    with path.open() as lines, (odd := bench.folder / "subtotals.csv").open("w") as copy:
-        copy.writelines(line if number % 1_000 else f"{line}Subtotal,1\n\n" for number, line in enumerate(lines, 1))
+    path = bench.snapshot
     hci.read(path)
-    ours, with_odd, theirs = seconds_in_turn(
-        [lambda: hci.read(path), lambda: hci.read(odd), lambda: pd.read_csv(path)], 5
-    )
+    ours, theirs = seconds_in_turn([lambda: hci.read(path), lambda: pd.read_csv(path)], 3)
     yield "read and clean; pandas.read_csv, which only reads, s", ours, theirs
-    yield "read and clean with a subtotal every 1,000 rows; without, s", with_odd, ours
     yield (
         "hci --help; import pandas, s",
         run_hci("--help", repeats=5).seconds,
@@ -86,75 +73,73 @@ def reading(bench: Bench) -> Iterator[Figure]:
     )
 
 
-def boosting(bench: Bench) -> Iterator[Figure]:
-    yield "boosting baseline on disk, MB", _megabytes(bench.boosting), None
-    booster = lightgbm.Booster(model_file=bench.folder / "booster.txt")
-    yield bench.race("boosting", import_trees.from_lightgbm(booster), booster.predict)
+def prediction(bench: Bench) -> Iterator[Figure]:
+    """All predict by the same trees. Our time includes encoding the clean table. The peers start from their matrix."""
+    encoder, seen, rows = (
+        hci.load(bench.baseline).encoder,
+        hci.read(million.real_list()).rows,
+        hci.read(bench.snapshot).rows,
+    )
+    categories = [position for position, item in enumerate(encoder.inputs) if item.kind == "category"]
+    target = np.log(seen["price"] / seen["carat"])
+    examples = lightgbm.Dataset(encoder.encode(seen)[0].matrix(), target, categorical_feature=categories)
+    booster = lightgbm.train(plain_recipe.SETTINGS, examples, plain_recipe.TREES)
+    model, matrix, results = Model(Linear(0.0), from_lightgbm(booster)), encoder.encode(rows)[0].matrix(), []
+    ours = seconds_of(lambda: results.append(predict_by_all([model], encoder.encode(rows)[0], None)), 5)
+    yield "prediction; LightGBM, s", ours, seconds_of(lambda: results.append(booster.predict(matrix)))
+    np.testing.assert_allclose(results[0], results[-1], rtol=0, atol=1e-9)
+    if bench.lleaves_python:
+        files = [bench.folder / name for name in ("race.txt", "matrix.npy", "lleaves.npy")]
+        booster.save_model(files[0])
+        np.save(files[1], matrix)
+        timed = subprocess.check_output([bench.lleaves_python, ROOT / "experiments/lleaves_peer.py", *files])
+        np.testing.assert_allclose(results[0], np.load(files[2]), rtol=0, atol=1e-9)
+        yield "prediction; lleaves, s", ours, float(timed)
 
 
 def scoring(bench: Bench) -> Iterator[Figure]:
-    copies = [bench.folder / f"copy {number}.csv" for number in range(BACKFILL)]
-    for copy in copies:
-        shutil.copy(bench.weeks[1], copy)
-    recipe: list[str | Path] = [plain_recipe.__file__, bench.boosting, bench.folder / "booster.txt"]
-    one, many = (run_hci("score", bench.boosting, *copies[:count], "--no-track", repeats=3) for count in (1, BACKFILL))
-    plain_one, plain_none = run_python(*recipe, copies[0]), run_python(*recipe)
-    yield "hci score, whole process; the plain recipe, s", one.seconds, plain_one.seconds
-    yield (
-        "each further snapshot, s",
-        (many.seconds - one.seconds) / (BACKFILL - 1),
-        plain_one.seconds - plain_none.seconds,
-    )
-    yield "peak memory to score one, GB", one.gigabytes, plain_one.gigabytes
+    plain_recipe.train(million.real_list(), booster := bench.folder / "plain.txt")
+    copies = [shutil.copy(bench.snapshot, bench.folder / f"copy {number}.csv") for number in range(BACKFILL)]
+    command: list[str | Path] = ["score", bench.baseline, bench.snapshot]
+    one, plain = run_hci(*command, "--no-track", repeats=7), run_python(plain_recipe.__file__, booster, bench.snapshot)
+    many = run_hci("score", bench.baseline, *copies, "--no-track")
+    yield "hci score --no-track, whole process; the plain recipe, s", one.seconds, plain.seconds
+    yield "each further snapshot, s", (many.seconds - one.seconds) / (BACKFILL - 1), None
+    yield "peak memory to score one; the plain recipe, GB", one.gigabytes, plain.gigabytes
     yield f"peak memory to score {BACKFILL}, GB", many.gigabytes, None
 
 
-def scaling(bench: Bench) -> Iterator[Figure]:
-    """The peer here is hci itself, on a tenth of the rows."""
-    large = bench.simulated("large", 10 * bench.rows, 1)[0]
-    for command in (["check"], ["score", str(bench.boosting), "--no-track"]):
-        big, small = (run_hci(*command, path, repeats=2) for path in (large, bench.weeks[1]))
-        yield f"{command[0]}, ten times the rows; once, s", big.seconds, small.seconds
-        yield f"{command[0]}, ten times the rows; once, GB", big.gigabytes, small.gigabytes
+def tracking(bench: Bench) -> Iterator[Figure]:
+    command: list[str | Path] = ["score", bench.baseline, bench.snapshot]
+    turns = [[seconds_until_printed(bench.folder, *command, *flag) for flag in ([], ["--no-track"])] for _ in range(5)]
+    tracked, untracked = map(median, zip(*turns, strict=True))
+    yield "until the result is printed, with tracking; without, s", tracked, untracked
+
+
+def valuing(bench: Bench) -> Iterator[Figure]:
+    command: list[str | Path] = ["value", bench.baseline, *STONE.split()]
+    turns = [(run_hci(*command).seconds, bench.run_earlier(*command).seconds) for _ in range(9)]
+    ours, theirs = map(median, zip(*turns, strict=True))
+    yield "hci value, one stone, whole process; release 0.2.0, s", ours, theirs
 
 
 def training(bench: Bench) -> Iterator[Figure]:
     folder = bench.folder / "timed"
-    run = run_hci("train", bench.weeks[0], "--out", folder, "--overwrite", "--no-track")
-    baseline, (seen, later) = hci.load(folder), (hci.read(path).rows for path in bench.weeks)
-    unseen = later[~later["id"].isin(seen["id"])]
-    fields = len(baseline.encoder.features)
-    inputs, new_inputs = (baseline.encoder.encode(rows)[0].matrix()[:, :fields] for rows in (seen, unseen))
-    forest = RandomForestRegressor(n_jobs=-1, random_state=0)
-    yield (
-        "hci train; the default forest, fitted once, s",
-        run.seconds,
-        seconds_of(lambda: forest.fit(inputs, np.log(seen["price"] / seen["carat"]))),
-    )
-    yield "peak memory to train, GB", run.gigabytes, None
-    predictions = hci.value(baseline, unseen)["value"], np.exp(forest.predict(new_inputs)) * unseen["carat"]
-    ours, theirs = (percentage_errors(np.log(unseen["price"] / predicted)).mean() for predicted in predictions)
-    yield "MAPE on the next week's new stones, %", ours, theirs
+    command: list[str | Path] = ["train", million.real_list(), "--out", folder, "--overwrite", "--no-track"]
+    earlier, earlier_error = bench.run_earlier(*command), hci.load(folder).manifest["mape"]
+    for name in ("boosting", "quick"):
+        run = run_hci(*command, "--recipe", ROOT / f"models/{name}.toml")
+        yield f"hci train by {name}.toml; release 0.2.0, s", run.seconds, earlier.seconds
+        yield f"held-out MAPE by {name}.toml; release 0.2.0, %", hci.load(folder).manifest["mape"], earlier_error
+        yield f"peak memory to train by {name}.toml; release 0.2.0, GB", run.gigabytes, earlier.gigabytes
 
 
-def forest(bench: Bench) -> Iterator[Figure]:
-    with mock.patch.object(trainers, "from_sklearn", wraps=import_trees.from_sklearn) as freezing:
-        baseline = hci.train(bench.weeks[0], model="forest")
-    folder = baseline.save(bench.folder / "forest", overwrite=True)
-    grown, ranks = freezing.call_args_list[0].args
-
-    def ranked(matrix: np.ndarray) -> np.ndarray:
-        for position, rank in ranks.items():
-            matrix[:, position] = rank[matrix[:, position].astype(int)]
-        return matrix.astype(np.float32)
-
-    yield "forest baseline on disk, MB", _megabytes(folder), None
-    yield bench.race("forest", baseline.models[0].trees, grown.predict, ranked)
-    yield (
-        "peak memory to score by the forest, GB",
-        run_hci("score", folder, bench.weeks[1], "--no-track").gigabytes,
-        None,
-    )
+def scaling(bench: Bench) -> Iterator[Figure]:
+    """The peer here is hci itself, on a fifth of the rows."""
+    paths = bench.resampled(5 * bench.rows), bench.snapshot
+    big, small = (run_hci("score", bench.baseline, path, "--no-track") for path in paths)
+    yield "score five times the rows; once, s", big.seconds, small.seconds
+    yield "score five times the rows; once, GB", big.gigabytes, small.gigabytes
 
 
 def refusals(bench: Bench) -> Iterator[Figure]:
@@ -176,11 +161,7 @@ def refusals(bench: Bench) -> Iterator[Figure]:
         yield f"refusing {name}, GB", run.gigabytes, None
 
 
-def _megabytes(folder: Path) -> float:
-    return sum(path.stat().st_size for path in folder.iterdir()) / 1e6
-
-
-PARTS = {part.__name__: part for part in (reading, boosting, scoring, scaling, refusals, training, forest)}
+PARTS = {part.__name__: part for part in (reading, prediction, scoring, tracking, valuing, training, scaling, refusals)}
 
 
 def main() -> None:
@@ -188,15 +169,18 @@ def main() -> None:
     parser.add_argument("--rows", type=int, default=1_000_000)
     parser.add_argument("--only", nargs="+", choices=list(PARTS), default=list(PARTS))
     parser.add_argument("--folder", type=Path)
+    parser.add_argument("--lleaves-python", type=Path, help="a Python that has lleaves and llvmlite<0.45")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
-        bench = Bench(options.folder or Path(scratch), options.rows)
+        bench = Bench((options.folder or Path(scratch)).resolve(), options.rows, options.lleaves_python)
         bench.folder.mkdir(parents=True, exist_ok=True)
         table = pd.DataFrame(
             [figure for name in options.only for figure in PARTS[name](bench)], columns=["work", "hci", "peer"]
         )
     table["peer / hci"] = table["peer"].astype(float) / table["hci"]
-    reporting.report("speed", options, {"Speed and memory": table}, dict(zip(table["work"], table["hci"], strict=True)))
+    reporting.report(
+        "speed", options, {"Speed and memory": table}, dict(zip(table["work"], table["hci"], strict=True)), 3
+    )
 
 
 if __name__ == "__main__":

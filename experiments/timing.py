@@ -35,7 +35,7 @@ class Run:
 def run_python(*arguments: str | Path, repeats: int = 1, expect: int = 0) -> Run:
     """The median time and the highest peak memory of `python ARGUMENTS`, in a fresh process each time."""
     command = [sys.executable, "-c", _LAUNCHER, sys.executable, *map(str, arguments)]
-    cached = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
+    cached = _environment()
     runs = [subprocess.run(command, capture_output=True, check=True, env=cached).stdout.split() for _ in range(repeats)]
     if any(int(code) != expect for _, _, code, _ in runs):
         raise RuntimeError(f"python {' '.join(map(str, arguments))} did not exit with {expect}")
@@ -45,6 +45,25 @@ def run_python(*arguments: str | Path, repeats: int = 1, expect: int = 0) -> Run
 
 def run_hci(*arguments: str | Path, repeats: int = 1, expect: int = 0) -> Run:
     return run_python("-m", "hci", *arguments, repeats=repeats, expect=expect)
+
+
+def seconds_until_printed(folder: Path, *arguments: str | Path) -> float:
+    """Until `hci ARGUMENTS`, run in `folder`, prints the first line of its result. It is then left to finish."""
+    command, start = [sys.executable, "-m", "hci", *map(str, arguments)], time.perf_counter()
+    with subprocess.Popen(
+        command, cwd=folder, env=_environment(), stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
+    ) as process:
+        assert process.stdout
+        process.stdout.readline()
+        seconds = time.perf_counter() - start
+        process.stdout.read()
+    if process.returncode:
+        raise RuntimeError(f"{' '.join(command)} exited with {process.returncode}")
+    return seconds
+
+
+def _environment() -> dict[str, str]:
+    return {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
 
 
 def seconds_of(work: Callable[[], object], repeats: int = 1) -> float:

@@ -22,8 +22,6 @@ from hci.errors import InputError, check_level
 from hci.files.cells import Sheet
 from hci.files.locating import locate_one
 from hci.markets.table import CleanTable
-from hci.methods.ratio.measuring import BASE
-from hci.methods.ratio.scoring import score
 from hci.valuation.items import Items, Snapshot, price_items
 
 ADDED = ("value", "lower", "upper", "reason")
@@ -132,6 +130,9 @@ def spans(baseline: Baseline, classes: NDArray[np.int16], level: float, variance
 def class_moves(baseline: Baseline, at: Snapshot | None, jobs: int | None, reading: Mapping[str, Any]) -> Moves:
     if at is None:
         return Moves(np.ones(len(baseline.scheme.labels)), baseline.manifest["label"], [])
+    from hci.methods.ratio.measuring import BASE  # scoring loads SciPy and numba, which one value does not need
+    from hci.methods.ratio.scoring import score
+
     moved = score(
         baseline, at if isinstance(at, CleanTable) else locate_one(at), interval="normal", jobs=jobs, **reading
     )
