@@ -1,5 +1,6 @@
 """Compiling a function with numba, which takes most of a second to start and so is loaded only when it is needed."""
 
+import sys
 from collections.abc import Callable
 from functools import cached_property, partial
 from typing import Any
@@ -8,6 +9,11 @@ import numpy as np
 
 _STEPS_WORTH_COMPILING = 1_000
 Steps = Callable[..., int]
+
+
+def is_started() -> bool:
+    """Once numba is loaded, compiled code is the quicker for any amount of work."""
+    return "numba" in sys.modules
 
 
 class Kernel:
@@ -26,7 +32,7 @@ class Kernel:
             return numba.njit(**self.options)(self.py_func)
 
     def __call__(self, *arguments: Any) -> Any:
-        if self.steps and self.steps(*arguments) < _STEPS_WORTH_COMPILING:
+        if self.steps and not is_started() and self.steps(*arguments) < _STEPS_WORTH_COMPILING:
             with np.errstate(over="ignore"):  # hashes wrap round
                 return self.py_func(*arguments)
         return self.compiled(*arguments)
@@ -40,6 +46,7 @@ class Kernel:
 def kernel(*, steps: Steps | None = None, **options: Any) -> Callable[[Callable[..., Any]], Any]:
     """`numba.njit`, cached on disk. Where no folder can be written, each process compiles for itself.
 
-    `steps` counts a call's work from its arguments. A short call runs as plain Python, and must give the same bits.
+    `steps` counts a call's work from its arguments. Until numba is loaded, a short call runs as plain Python. It must
+    give the same bits.
     """
     return partial(Kernel, options, steps)

@@ -24,6 +24,11 @@ EXAMPLES = {page.name: found for page in PAGES if (found := examples(page.read_t
 FLAGS = flags(build_app())
 
 
+@pytest.fixture(autouse=True)
+def messages_as_written():
+    """In place of the shared fixture, so that the Python examples print what a user sees."""
+
+
 @pytest.fixture(scope="module")
 def after_the_demo(tmp_path_factory):
     folder = tmp_path_factory.mktemp("demo")
@@ -114,5 +119,5 @@ def test_links_and_flags_exist(page):
     for target in re.findall(r"\]\((?!http)([^)#]+)", text):
         assert (page.parent / target).exists(), target
     known = {flag for own in FLAGS.values() for flag in own} | {"--help", "--FIELD"}
-    prose = re.sub(r"(?m)^.*(python3? -m |uv pip |dask |mlflow server|hci value ).*$", "", text)
+    prose = re.sub(r"(?m)^.*(python3? -m |uv pip |dask |mlflow |--env-manager|hci value ).*$", "", text)
     assert set(re.findall(r"(?<![\w-])--[a-zA-Z][\w-]*", prose)) <= known

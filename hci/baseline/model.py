@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from hci import compiling
 from hci.baseline.coded import Coded, Floats, Rows
 from hci.baseline.linear import Linear
 from hci.baseline.outliers import rows_by_group
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
 _ROWS_PER_TASK = 250_000
 _ROWS_WORTH_A_THREAD = 5_000
 _WALKS_WORTH_A_KERNEL = 50_000
-"""Rows times trees. Fewer are walked sooner than a kernel builds its tables."""
+"""Rows times trees. Fewer are walked sooner than numba starts."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +49,7 @@ class Model:
         if self.trees is None:
             return self.linear.predict(inputs)
         inputs, places = inputs.distinct_rows()
-        few = len(inputs) * len(self.trees.roots) < _WALKS_WORTH_A_KERNEL
+        few = not compiling.is_started() and len(inputs) * len(self.trees.roots) < _WALKS_WORTH_A_KERNEL
         leaves = self.trees.walk(inputs.matrix()) if few else self._kernel.predict(inputs)
         return (self.linear.predict(inputs) + leaves).take(places)
 

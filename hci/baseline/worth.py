@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hci.baseline.coded import Floats
 from hci.baseline.encoding import Encoder, Feature
 from hci.baseline.model import Model, predict_by_fold
 from hci.baseline.typical import typical_item, with_cells
@@ -24,21 +25,27 @@ def field_worth(models: list[Model], encoder: Encoder, items: pd.DataFrame) -> l
     sample = items.iloc[np.argsort(scrambled(len(items)))[:_SAMPLE]]
     typical, hashes, unit = typical_item(items, encoder).iloc[0], encoder.encode(sample)[1], encoder.market.unit
 
-    def mean_log_price(name: str, cells: Any) -> float:
-        rows = with_cells(sample, {name: cells}, encoder)
-        logs = predict_by_fold(models, encoder.encode(rows)[0], hashes, 1)
-        return float(np.mean(logs + (np.log(rows[unit].to_numpy()) if unit else 0)))
+    def mean_log_prices(name: str, variants: list[Any]) -> Floats:
+        """A variant is one cell for the whole sample, or a list with a cell for each item."""
+        cells = [cell for own in variants for cell in (own if isinstance(own, list) else [own] * len(sample))]
+        rows = with_cells(pd.concat([sample] * len(variants), ignore_index=True), {name: cells}, encoder)
+        logs = predict_by_fold(models, encoder.encode(rows)[0], np.tile(hashes, len(variants)), 1)
+        return (logs + (np.log(rows[unit].to_numpy()) if unit else 0)).reshape(len(variants), -1).mean(axis=1)
 
     found = []
     for feature in (feature for feature in encoder.features if feature.kind != "text"):
         name = feature.name
-        contrasts = (
+        contrasts = list(
             _with_and_without(items[name], sample[name])
             if feature.kind == "traits"
             else _against_typical(encoder, feature, items[name], typical[name])
         )
-        for level, against, own, other, count in contrasts:
-            premium = 100 * np.expm1(mean_log_price(name, own) - mean_log_price(name, other))
+        if not contrasts:
+            continue
+        logs = mean_log_prices(name, [cells for _, _, *pair, _ in contrasts for cells in pair])
+        for (level, against, _, _, count), premium in zip(
+            contrasts, 100 * np.expm1(logs[::2] - logs[1::2]), strict=True
+        ):
             found.append(dict(zip(COLUMNS, (name, level, against, round(float(premium), 4), count), strict=True)))
     return found
 

@@ -143,7 +143,7 @@ class _Run:
             self.mlflow.entities.Metric(_key(name), float(value), now + step, step)
             for name, values in curves.items()
             for step, value in enumerate(values)
-            if math.isfinite(value)
+            if pd.notna(value) and math.isfinite(value)
         ]
         self.client.log_batch(self.id, metrics=points)
 

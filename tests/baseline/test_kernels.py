@@ -5,13 +5,16 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from sklearn.ensemble import RandomForestRegressor
 
+from hci import compiling
 from hci.baseline.coded import Coded, distinct
 from hci.baseline.import_trees import from_lightgbm, from_sklearn
 from hci.baseline.mask_kernel import MaskKernel
+from hci.baseline.model import predict_by_fold
 from hci.baseline.recipe import Recipe
 from hci.baseline.trainers import Examples, grow_boosted, grow_forest
 from hci.baseline.trees import LEAF
 from hci.baseline.walk_kernel import WalkKernel
+from hci.hashing import hash_text
 from tests.stones import QUICK, baseline, stones
 
 
@@ -125,3 +128,25 @@ def test_a_forest_keeps_within_its_bound_on_nodes(examples):
         recipe = Recipe.model_validate({"folds": 3, "forest": {"trees": 4, "max_nodes": bound}})
         sizes[bound] = 3 * len(from_sklearn(*grow_forest(seen, categories, recipe, 1)).feature)
     assert 2_900 < sizes[3_000] <= 3_000 < sizes[10**7]
+
+
+@pytest.mark.parametrize("model", ["boosting", "forest", "glm"])
+def test_a_few_items_have_the_same_bits_without_numba(model, monkeypatch):
+    items, frozen = stones(1)[:40], baseline(model)
+    results = []
+    for started in (False, True):
+        monkeypatch.setattr(compiling, "is_started", lambda started=started: started)
+        inputs, hashes = frozen.encoder.encode(items)
+        results.append([hashes, hash_text(items["id"]), predict_by_fold(frozen.models, inputs, hashes, 1)])
+    for plain, compiled in zip(*results, strict=True):
+        np.testing.assert_array_equal(plain, compiled)
+
+
+@given(st.integers(0, 1000), st.sampled_from([1, 3, 40]))
+def test_distinct_rows_give_every_row_back(seed, columns):
+    """40 columns of up to 9 values have more combinations than 64 bits can number."""
+    random = np.random.default_rng(seed)
+    matrix = random.integers(9, size=(60, columns))[random.integers(60, size=200)].astype(float)
+    rows, places = coded(matrix).distinct_rows()
+    assert len(rows) == len(np.unique(matrix, axis=0))
+    np.testing.assert_array_equal(rows.matrix()[places], matrix)

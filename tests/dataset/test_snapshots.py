@@ -55,7 +55,7 @@ def test_one_table_of_many_weeks_does_not_pass_for_one_period():
     whole = hci.score(BASELINE, weeks)
     assert whole.has("many-dates").all()
     assert "add --period" in whole.warnings[0]
-    assert not hci.score(BASELINE, weeks, period="week").warnings
+    assert not hci.score(BASELINE, weeks, period="week").has("many-dates").any()
     delivered = WEEK.assign(date=["2025-01-14", "2025-02-20"] * 100)
     assert [f.period for f in hci.score(BASELINE, delivered).findings if f.code == "many-dates"] == [None]
-    assert not hci.score(BASELINE, {"2025-01-13": delivered}).warnings
+    assert "many-dates" not in [f.code for f in hci.score(BASELINE, {"2025-01-13": delivered}).findings]

@@ -5,14 +5,13 @@ import subprocess
 import sys
 import time
 from contextlib import closing
-from pathlib import Path
 
 import pytest
 
 from hci import Ledger
+from tests.conftest import ROOT
 from tests.series.made import series, values_of, weeks
 
-ROOT = Path(__file__).parents[3]
 PARTS = {f"part {i}": [1000.0, 1001.0] for i in range(3)}
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="the processes are forked, to start them quickly")
 

@@ -99,5 +99,5 @@ def test_the_requirements_are_what_valuing_can_import():
                     waiting += imports(path)
     homes = packages_distributions()
     needed = {homes[name][0].lower().replace("_", "-") for name in outside - sys.stdlib_module_names}
-    elsewhere = {"mlflow", "mlflow-skinny", "mlflow-tracing", "sqlalchemy", "distributed", "lightgbm"}
+    elsewhere = {"mlflow", "mlflow-skinny", "mlflow-tracing", "sqlalchemy", "distributed", "lightgbm", "matplotlib"}
     assert needed - elsewhere == set(REQUIREMENTS)

@@ -114,3 +114,10 @@ def test_a_review_is_in_the_runs_tags(client):
         ("ok", "none"),
         ("review: stale file", "2021 review: stale file"),
     ]
+
+
+def test_a_series_with_no_counts_and_a_gap_is_tracked(client):
+    values = pd.Series([100, None, 102], pd.period_range("2025-01", periods=3, freq="M"), float)
+    run = hci.track(values)
+    assert [(point.step, point.value) for point in client.get_metric_history(run, "index")] == [(0, 100), (2, 102)]
+    assert client.get_metric_history(run, "n") == []

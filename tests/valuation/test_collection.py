@@ -92,7 +92,7 @@ def test_the_schedule_lists_every_item_as_text(cli):
     held.to_csv("held.csv", index=False)
     for out in ("s.html", "s.pdf"):
         outcome = cli("collection", "b", "held.csv", "stones", "--out", out, "--title", SCRIPT, "--format", "csv")
-    assert "1 of 40 items have no value" in outcome.err
+    assert "The total covers 39 of 40 items" in outcome.err
     with open("s.html", encoding="utf-8") as stream:
         page = stream.read()
     printed = " ".join(" ".join(sheet.extract_text() for sheet in pypdf.PdfReader("s.pdf").pages).split())

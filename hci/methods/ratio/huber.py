@@ -1,7 +1,6 @@
 """Huber's location: a mean in which no value counts as further from the centre than a cut."""
 
 import numpy as np
-from scipy.optimize import brentq
 
 from hci.baseline.coded import Floats
 from hci.baseline.outliers import robust_spread
@@ -20,6 +19,8 @@ def location(values: Floats, cut: float) -> float:
     >>> round(location(np.array([1.0, 2.0, 3.0, 4.0, 100.0]), 2.0), 9)
     3.0
     """
+    from scipy.optimize import brentq  # slow to import, and the default centre does not need it
+
     ordered = np.sort(values)  # so that the order of rows cannot change one bit
     middle = float(np.median(ordered))
 
