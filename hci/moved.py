@@ -2,10 +2,9 @@
 
 import sys
 from importlib import import_module
-from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec
 from types import ModuleType
-from typing import Any
+from typing import Any, cast
 
 _METHODS = (
     *("ratio", "ratio.scoring", "ratio.scenarios"),
@@ -29,9 +28,14 @@ MODULES = {
 }
 
 
-class _Forwarder(MetaPathFinder, Loader):
+class _Forwarder:
+    """A finder and a loader. It leaves out the base classes of `importlib.abc`, which would slow every command."""
+
     def find_spec(self, name: str, *_: Any, **__: Any) -> ModuleSpec | None:
-        return ModuleSpec(name, self, is_package=True) if name in MODULES else None
+        return ModuleSpec(name, cast(Any, self), is_package=True) if name in MODULES else None
+
+    def create_module(self, _: ModuleSpec) -> None:
+        """None asks for an ordinary module."""
 
     def exec_module(self, module: ModuleType) -> None:
         names = vars(import_module(MODULES[module.__name__]))

@@ -12,7 +12,9 @@ from pathlib import Path
 
 import pytest
 
+import hci
 from experiments.simulated_auctions import simulate
+from hci.baseline import training
 from hci.cli import main
 from hci.cli.app import TASKS, build_app
 from tests.conftest import ROOT
@@ -30,7 +32,23 @@ def messages_as_written():
 
 
 @pytest.fixture(scope="module")
-def after_the_demo(tmp_path_factory):
+def trained_once():
+    """Several pages train the same baseline."""
+    fit, fitted = training.fit_baseline, {}
+
+    def remembering(data, recipe, *others):
+        key = (*(source.sha256 for source in data.sources()), len(data.rows), repr(data.market), repr(recipe))
+        if key not in fitted:
+            fitted[key] = fit(data, recipe, *others).files
+        return hci.Baseline(fitted[key])
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(training, "fit_baseline", remembering)
+        yield
+
+
+@pytest.fixture(scope="module")
+def after_the_demo(tmp_path_factory, trained_once):
     folder = tmp_path_factory.mktemp("demo")
     with pytest.MonkeyPatch.context() as patch:
         patch.chdir(folder)

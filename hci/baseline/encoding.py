@@ -180,6 +180,8 @@ class Encoder:
                 values += [np.arange(2.0)] * len(feature.levels)
             elif feature.kind != "text":
                 codes.append(self.level_codes(feature, column))
+                if codes[-1].min(initial=0) < 0:  # the kernels do not check bounds
+                    raise ValueError(f"{feature.name} has a level that the baseline never saw.")
                 absorb(hashes, feature.hashes, codes[-1])
                 values.append(np.arange(float(len(feature.levels))))
         coded = self._with_blends(Coded(codes, values, list(range(len(codes)))))

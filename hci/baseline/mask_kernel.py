@@ -70,11 +70,29 @@ class MaskKernel:
             ranks = np.where(np.isnan(values), 0, ranks + 1).astype(np.int64)
             _, examples, bins = np.unique(bins * (ranks.max() + 1) + ranks, return_index=True, return_inverse=True)
         masks = np.full((len(leaves), len(examples), _BLOCK), _ALL)
-        tests = trees.value, trees.missing_left, trees.categorical, trees.level_sets
         for feature in features:
             nodes, tree_of = self._splits[feature]
-            _rule_out(masks, inputs.values[feature][examples], nodes, tree_of, keep_right, *tests)
+            values = inputs.values[feature][examples]
+            if trees.categorical[nodes[0]]:
+                _rule_out_levels(
+                    masks, values, nodes, tree_of, keep_right, trees.value, trees.missing_left, trees.level_sets
+                )
+            else:
+                masks &= self._number_masks(values, nodes, tree_of)
         return bins.astype(np.uint32), masks
+
+    def _number_masks(self, values: Floats, nodes: NDArray[np.int64], tree_of: NDArray[np.int64]) -> NDArray[np.uint64]:
+        """A split rules out the same leaves for every number above it, so masks accumulate up the sorted numbers."""
+        (keep_right, leaves), numbers = self._numbered, np.unique(values[~np.isnan(values)])
+        above_all, missing = len(numbers), len(numbers) + 1
+        masks = np.full((missing + 1, len(leaves) * _BLOCK), _ALL)
+        first_above = np.searchsorted(numbers, self.trees.value[nodes], "right")
+        np.bitwise_and.at(masks.reshape(-1), first_above * masks.shape[1] + tree_of, keep_right[nodes])
+        np.bitwise_and.accumulate(masks[:above_all], out=masks[:above_all])
+        right = ~self.trees.missing_left[nodes]
+        np.bitwise_and.at(masks[missing], tree_of[right], keep_right[nodes[right]])
+        places = np.where(np.isnan(values), missing, np.searchsorted(numbers, values))
+        return masks[places].reshape(len(values), -1, _BLOCK).swapaxes(0, 1)
 
 
 def _join(bin_counts: dict[int, int]) -> list[list[int]]:
@@ -122,7 +140,7 @@ def _number_leaves(
 
 
 @kernel(nogil=True)
-def _rule_out(
+def _rule_out_levels(
     masks: NDArray[np.uint64],
     examples: Floats,
     nodes: NDArray[np.int64],
@@ -130,7 +148,6 @@ def _rule_out(
     keep_right: NDArray[np.uint64],
     value: Floats,
     missing_left: NDArray[np.bool_],
-    categorical: NDArray[np.bool_],
     level_sets: NDArray[np.bool_],
 ) -> None:
     for split, node in enumerate(nodes):
@@ -138,10 +155,8 @@ def _rule_out(
         for position, example in enumerate(examples):
             if np.isnan(example):
                 goes_left = missing_left[node]
-            elif categorical[node]:
-                goes_left = 0 <= example < level_sets.shape[1] and level_sets[int(value[node]), int(example)]
             else:
-                goes_left = example <= value[node]
+                goes_left = 0 <= example < level_sets.shape[1] and level_sets[int(value[node]), int(example)]
             if not goes_left:
                 masks[block, position, tree] &= keep_right[node]
 

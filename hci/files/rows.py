@@ -25,8 +25,9 @@ from hci.parallel import read_ahead
 _BLOCK_CHARACTERS = 2**22
 _ARROW_SEPARATORS = set(string.punctuation + " \t") - set('_"')
 _MAY_BE_BLANK_OR_TOTAL = r"^\W*(?:$|\x1a|" + TOTAL.pattern.replace(r"\s", r"\W") + ")"
-_MAY_BE_BLANK_OR_TOTAL += r"|(?:sub|grand|sous)\W*total|zwischensumme|\Wtotals?\W*(?:$|SEPARATOR)"
 """Wider than what `gather` takes for one, since Arrow's patterns know only ASCII spaces."""
+_TOTAL_FURTHER_ON = r"|(?:sub|grand|sous)\W*total|zwischensumme|\Wtotals?\W*(?:$|SEPARATOR)"
+_WORDS_FURTHER_ON = (b"total", b"umme")
 Row = tuple[int, list[str]]
 """The number of a row's first line, and its cells."""
 
@@ -110,19 +111,24 @@ class Layout:
         bounds = np.append(np.flatnonzero(octets[:-1] == ord("\n")) + 1, len(content))
         lines = pa.LargeStringArray.from_buffers(len(bounds) - 1, pa.py_buffer(bounds), pa.py_buffer(content))
         # Without quotes, a line is whole if it has the right number of cells, which Arrow's parser checks itself.
-        if not self._are_plain(lines, taken_as_whole=b'"' not in content).all():
+        lowered = content.lower()
+        with_totals = any(word in lowered for word in _WORDS_FURTHER_ON)
+        if not self._are_plain(lines, taken_as_whole=b'"' not in content, with_totals=with_totals).all():
             return None
         try:
             return Cells(np.arange(len(lines)), self._columns(content, positions))
         except pa.ArrowInvalid:
             return None
 
-    def _are_plain(self, lines: pa.Array, *, taken_as_whole: bool = False) -> NDArray[np.bool_]:
+    def _are_plain(
+        self, lines: pa.Array, *, taken_as_whole: bool = False, with_totals: bool = True
+    ) -> NDArray[np.bool_]:
         """Which lines have a cell for each header, in a form that both parsers read alike."""
         if self.separator not in _ARROW_SEPARATORS:
             return np.zeros(len(lines), bool)
         mark, padding = rf"\x{ord(self.separator):02x}", "" if self.separator == " " else " *"
-        doubtful = pc.match_substring_regex(lines, _MAY_BE_BLANK_OR_TOTAL.replace("SEPARATOR", mark), ignore_case=True)
+        pattern = _MAY_BE_BLANK_OR_TOTAL + _TOTAL_FURTHER_ON.replace("SEPARATOR", mark) * with_totals
+        doubtful = pc.match_substring_regex(lines, pattern, ignore_case=True)
         if taken_as_whole:
             return ~np.array(doubtful)
         cell = rf'(?:"(?:[^"]|"")*"|{padding}(?:[^ "{mark}][^{mark}]*)?)'

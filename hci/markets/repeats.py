@@ -7,15 +7,25 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from hci.findings import warning
+from hci.hashing import hash_text
 from hci.markets.market import Market
 from hci.markets.table import CleanTable
 
 _FEWEST_AGREEING = 4
 """Fields besides the id, since dealers reuse each other's stock numbers."""
+_ROWS_WORTH_HASHING = 200_000
+"""Sorting hashes is much quicker than a table of texts, but it starts numba."""
 
 
 def shared(ids: Any) -> NDArray[np.bool_]:
-    return np.array(pd.Series(ids).duplicated(keep=False))
+    texts = pd.Series(ids)
+    suspects = np.ones(len(texts), bool)
+    if len(texts) >= _ROWS_WORTH_HASHING:
+        hashes = hash_text(texts)
+        ordered = np.sort(hashes)
+        suspects = np.array(pd.Index(hashes).isin(ordered[1:][ordered[1:] == ordered[:-1]]))
+    suspects[suspects] = texts[suspects].duplicated(keep=False)
+    return suspects
 
 
 def without_repeats(table: CleanTable, suspects: NDArray[np.bool_]) -> CleanTable:

@@ -9,7 +9,6 @@ import pandas as pd
 from hci import periods
 from hci.dataset.dataset import Codes, Dataset
 from hci.findings import Finding
-from hci.review.links import linking_sales
 from hci.series import marks
 
 FEW = 5
@@ -26,6 +25,8 @@ def thin_periods(rows: pd.DataFrame) -> Iterator[Finding]:
 
 def weak_links(data: Dataset, rows: pd.DataFrame, groups: Codes, base: str) -> Iterator[Finding]:
     """`groups` holds the set, item or category within which each of the data's rows is compared."""
+    from hci.review.links import linking_sales  # SciPy's graphs are slow to import, and scoring needs none
+
     links = linking_sales(groups, data.periods, len(data.labels), data.labels.index(base), FEW)
     valued = rows.dropna(subset="index").set_index("period")["n"]
     for position in np.flatnonzero((links > 0) & (links < FEW)).tolist():

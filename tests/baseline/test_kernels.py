@@ -5,6 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from sklearn.ensemble import RandomForestRegressor
 
+import hci
 from hci import compiling
 from hci.baseline.coded import Coded, distinct
 from hci.baseline.import_trees import from_lightgbm, from_sklearn
@@ -106,8 +107,6 @@ def test_a_feature_with_more_thresholds_than_two_bytes_can_rank():
 
 @pytest.fixture(scope="module")
 def examples():
-    import hci
-
     rows = hci.read(stones()).rows
     encoder = baseline().encoder
     categories = [position for position, item in enumerate(encoder.inputs) if item.kind == "category"]
@@ -132,7 +131,7 @@ def test_a_forest_keeps_within_its_bound_on_nodes(examples):
 
 @pytest.mark.parametrize("model", ["boosting", "forest", "glm"])
 def test_a_few_items_have_the_same_bits_without_numba(model, monkeypatch):
-    items, frozen = stones(1)[:40], baseline(model)
+    items, frozen = hci.read(stones(1)[:40]).rows, baseline(model)
     results = []
     for started in (False, True):
         monkeypatch.setattr(compiling, "is_started", lambda started=started: started)

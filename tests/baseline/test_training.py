@@ -1,6 +1,7 @@
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -101,8 +102,9 @@ def test_the_order_of_rows_and_the_cores_do_not_change_the_baseline(model):
 def test_fresh_processes_agree_whatever_the_hash_seed_and_jobs():
     stones(rows=1500).to_csv("a.csv", index=False)
     stones(1, rows=1500).to_csv("b.csv", index=False)
+    Path("quick.toml").write_text("[boosting]\nmax_rounds = 40\n")
     program = (
-        "import hci, sys; b = hci.train('a.csv', jobs={0}); "
+        "import hci, sys; b = hci.train('a.csv', recipe='quick.toml', jobs={0}); "
         "print(b.id, hci.score(b, 'b.csv', by='shape', jobs={0}).to_frame().to_csv())"
     )
     outputs = [
