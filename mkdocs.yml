@@ -18,7 +18,8 @@ plugins:
         python:
           options:
             extensions: [docs/_site/keywords.py]
-            docstring_style: null
+            docstring_style: google
+            docstring_section_style: list
             show_root_heading: true
             show_root_full_path: false
             show_source: false
