@@ -1,3 +1,4 @@
+import gc
 import os
 from dataclasses import dataclass
 from io import StringIO
@@ -18,6 +19,7 @@ settings.load_profile("quick")
 # For the workers and the programs that tests start: with every core busy, threads that spin only slow each other.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ.setdefault("OMP_WAIT_POLICY", "passive")
+gc.set_threshold(100_000)  # as the `hci` program does
 
 ROOT = Path(__file__).parent.parent
 REAL_DATA = (ROOT / os.environ.get("HCI_REAL_DATA", "../shared/data")).resolve()

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
+from threading import Lock
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,7 @@ _BEND_SPREADS = 0.15
 _MAX_TILT = 0.3
 _ROUNDS_WITHOUT_CHECK = 200
 _MAX_CHECK_ROWS = 50_000
+_IMPORTING = Lock()
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,14 +74,16 @@ def fit_model(
 def import_lightgbm() -> Any:
     """LightGBM's wheels need the system's OpenMP library, and fail with the loader's own words without it."""
     try:
-        import lightgbm
+        with _IMPORTING:  # a thread that waited for a failed import would get a half-made module
+            import lightgbm
     except OSError as error:
         if not re.search(r"lib[gi]?omp|vcomp|lib_lightgbm\.dll", str(error), re.IGNORECASE):
             raise
         raise InputError(
             "Boosting needs LightGBM, which cannot load because the OpenMP library is missing. Install it with "
             "`brew install libomp` on macOS, `apt install libgomp1` on Debian or Ubuntu, `dnf install libgomp` on "
-            "Fedora, or the Visual C++ Redistributable on Windows. `hci train --model forest` works without it."
+            "Fedora, or the Visual C++ Redistributable on Windows. "
+            "`hci train --model forest` and `hci index --model regression` work without it."
         ) from error
     return lightgbm
 

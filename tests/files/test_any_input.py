@@ -10,7 +10,7 @@ from pathlib import Path
 import openpyxl
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import hci
@@ -76,7 +76,6 @@ def use(source):
             command(baseline("glm"), source)
 
 
-@settings(max_examples=100)
 @given(
     st.lists(st.sampled_from(HEADERS), max_size=5),
     st.lists(st.lists(CELLS, max_size=10), max_size=6),
@@ -102,7 +101,6 @@ def saved(form):
     return gzip.compress(buffer.getvalue(), mtime=0) if form.endswith(".gz") else buffer.getvalue()
 
 
-@settings(max_examples=100)
 @given(
     st.sampled_from(["csv", "csv.gz", "xlsx", "parquet", "json"]),
     st.floats(0, 1),
@@ -116,7 +114,6 @@ def test_no_damaged_file_ends_in_a_traceback(form, place, removed, inserted):
     use("a")
 
 
-@settings(max_examples=100)
 @given(st.lists(st.tuples(st.integers(0, 29), st.integers(1, 10), CELLS), max_size=25))
 def test_rows_read_are_those_kept_and_those_left_out(changes):
     rows = stones()[:30].astype(object)

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from hci.baseline.outliers import robust_spread
+from hci.baseline.trainers import import_lightgbm
 from hci.baseline.words import Documents, held_out_scores
 from hci.hashing import Hashes
 from hci.methods.regression.characteristics import terms_of
@@ -63,8 +64,7 @@ class Learner:
 
     def held_out(self, residuals: Floats) -> Floats:
         """A column of predictions from the characteristics, and one from any text. Neither knows the date."""
-        import lightgbm
-
+        lightgbm = import_lightgbm()
         sample, folds = self.sample, folds_of(self.sample.items, self.groups)
         target, predictions = self._bounded(residuals, 3), np.zeros(len(residuals))
         settings: dict[str, Any] = {**_PRICES, "num_leaves": int(np.clip(self.compared.sum() // 200, 8, 31))}
@@ -80,8 +80,7 @@ class Learner:
 
     def shared_moves(self, residuals: Floats) -> Floats:
         """What many like items share in some periods: a part of the market that moved, and no outlier."""
-        import lightgbm
-
+        lightgbm = import_lightgbm()
         sample, target = self.sample, self._bounded(residuals, 20)
         levels = [column.cat.codes for field, column in sample.rows[sample.features].items() if column.dtype != float]
         peers = [_peers(target, own.to_numpy(np.int64) + 1, sample.periods) for own in levels]
