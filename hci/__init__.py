@@ -63,7 +63,7 @@ if TYPE_CHECKING:  # the same names as in `_HOMES`, for editors and type checker
     from hci.valuation.ratios import ratio_study as ratio_study
     from hci.valuation.values import value as value
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 # Imported on first use, so that `hci --help` pays for neither pandas nor numba.
 _HOMES = {

@@ -91,6 +91,12 @@ def test_every_function_and_flag_of_a_release_is_still_there(release):
     assert issubclass(hci.InputError, ValueError)
 
 
+def test_every_function_and_flag_is_listed_for_the_current_release():
+    listed = json.loads((STORED / f"public/{hci.__version__}.json").read_text())
+    assert {name: " ".join(own) for name, own in signatures().items()} == listed["python"]
+    assert {name: " ".join(own) for name, own in flags(build_app()).items()} == listed["commands"]
+
+
 def test_the_import_paths_of_earlier_releases_still_work():
     from hci.intake.options import ReadOptions as OldOptions
     from hci.intake.spelling import key

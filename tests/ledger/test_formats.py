@@ -101,3 +101,14 @@ def test_a_ledger_of_format_2_opens_whole_and_verifies():
         assert [[finding.code, finding.period] for finding in read.findings] == expected["findings"]
     for name in ("seam", "spliced"):  # their first values rest on a file that has since grown
         assert set(Ledger().verify(name, files=[folder])["result"]) == {"confirmed"}
+
+
+def test_a_stored_rolling_series_keeps_its_acceptances_and_goes_on():
+    shutil.copy(STORED / "format-2/rolling.sqlite", "hci.db")
+    sales, ledger = pd.read_csv(STORED / "format-2/rolling.csv"), Ledger()
+    published = ledger.read("things")
+    assert published.rows["status"].str.contains("accepted").tolist() == [False] * 4 + [True] * 2
+    ledger.publish("things", hci.index(sales, by="finish", history=ledger.history("things")), strict=True)
+    whole = hci.index(sales, by="finish", market=published.settings["market"], period="month", window=4)
+    levels = ["index", "lower", "upper"]
+    np.testing.assert_allclose(ledger.read("things").to_frame()[levels], whole.to_frame()[levels], rtol=1e-6)
