@@ -1,4 +1,4 @@
-"""The expected log price of an item some of whose fields are unknown, averaged over like items."""
+"""The expected log price of an item some of whose fields are unknown, averaged over similar items."""
 
 from dataclasses import dataclass
 

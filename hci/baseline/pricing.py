@@ -39,7 +39,7 @@ class Priced:
     variance: Floats | None = None
     """What unknown fields add to the variance of each log price. None where every field is known."""
     unknown: Unknown = field(default_factory=dict)
-    """The cells that were averaged over like items."""
+    """The cells that were averaged over similar items."""
 
     def take(self, rows: slice) -> "Priced":
         variance = None if self.variance is None else self.variance[rows]
@@ -139,7 +139,7 @@ def price_rows(
 ) -> Priced:
     """By each row's own fold, as the index needs, or `by_all` the folds' models, which values an item better.
 
-    A level that the baseline never saw is averaged over like items. `within_reach` says which such rows get here.
+    A level that the baseline never saw is averaged over similar items. `within_reach` says which such rows get here.
     So are the cells that are `missing`.
     """
     models, unit, rows, variance = baseline.models, baseline.market.unit, data.rows, None

@@ -1,4 +1,4 @@
-"""Which rows a baseline can price, which may fall back on like items, and what is said of both."""
+"""Which rows a baseline can price, which may fall back on similar items, and what is said of both."""
 
 from collections.abc import Collection, Iterator, Sequence
 
@@ -72,7 +72,7 @@ def in_known_classes(baseline: Baseline, data: Dataset) -> Dataset:
 def way_round(baseline: Baseline, rows: pd.DataFrame, fall_back: Collection[str]) -> str:
     """The option that would keep the rows with new levels, or nothing if there are none."""
     options = " ".join(f"--fall-back {name}" for name in unseen_levels(baseline, rows) if name not in fall_back)
-    return options and f"To price rows with a new level from like items, pass {options}."
+    return options and f"To price rows with a new level from similar items, pass {options}."
 
 
 def lost_rows(baseline: Baseline, offered: Dataset, known: Dataset, fall_back: Collection[str]) -> list[Finding]:
@@ -93,7 +93,7 @@ def lost_rows(baseline: Baseline, offered: Dataset, known: Dataset, fall_back: C
 
 
 def fallen_back(baseline: Baseline, data: Dataset, log_ratios: Floats | None = None) -> Iterator[Finding]:
-    """Count, for each period, the rows that were priced from like items.
+    """Count, for each period, the rows that were priced from similar items.
 
     What a new level is itself worth counts as a change in price. The `log_ratios` of price to model show how much.
     """
@@ -107,7 +107,7 @@ def fallen_back(baseline: Baseline, data: Dataset, log_ratios: Floats | None = N
         figures = {"rows": count, "share": share, "fields": fields}
         seen = (
             f"{label or data.name}: {count:,} of {within.sum():,} rows ({share:.1%}) have a level that {_UNSEEN}, and "
-            f"were priced from like items: {', '.join(f'{name} in {rows:,}' for name, rows in fields.items())}."
+            f"were priced from similar items: {', '.join(f'{name} in {rows:,}' for name, rows in fields.items())}."
         )
         severity: Severity = "warning" if share > WARN_UNSEEN else "note"
         advice = status = ""
@@ -120,5 +120,5 @@ def fallen_back(baseline: Baseline, data: Dataset, log_ratios: Floats | None = N
                     "review",
                     f"That may be the worth of the new levels, and no change in price. {_ROLLING}",
                 )
-            status = "" if severity == "note" else f"{share:.0%} priced from like items"
+            status = "" if severity == "note" else f"{share:.0%} priced from similar items"
         yield Finding(FELL_BACK, severity, seen, advice, status, label, figures=figures, rows=data.lines_by_file(own))

@@ -14,7 +14,7 @@ from hci.errors import InputError
 At = Annotated[Path | None, Option(metavar="FILE", help="Move the values to this later snapshot.")]
 FallBack = Annotated[
     list[str] | None,
-    Option(metavar="FIELD", help="Value a new level of this field from like items. `all` means every field."),
+    Option(metavar="FIELD", help="Value a new level of this field from similar items. `all` means every field."),
 ]
 Title = Annotated[str | None, Option(metavar="TEXT", help="The heading.")]
 

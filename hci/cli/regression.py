@@ -1,4 +1,4 @@
-"""The indices that compare like items: `hci sets`, `repeat-sales` and `sector`."""
+"""The indices that compare similar items: `hci sets`, `repeat-sales` and `sector`."""
 
 from pathlib import Path
 from typing import Annotated, Any, Literal

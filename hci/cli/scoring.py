@@ -30,7 +30,7 @@ class Estimation:
     jobs: Jobs = None
     fall_back: Annotated[
         list[str] | None,
-        Option(metavar="FIELD", help="Price new levels of this field from like items. `all` means every field."),
+        Option(metavar="FIELD", help="Price new levels of this field from similar items. `all` means every field."),
     ] = None
 
 

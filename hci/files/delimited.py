@@ -44,7 +44,7 @@ def open_delimited(file: DataFile, survey: Survey, is_known: IsKnown) -> Sheet:
         with open_text(file, survey.encoding) as text:
             return layout.read(text, positions)
 
-    # Where commas part the cells, the decimal mark is a point unless the cells show otherwise.
+    # Where the delimiter is a comma, the decimal mark is a point unless the cells show otherwise.
     decimal = decimal_mark({cell for row in body[:200] for cell in row}) or ("point" if separator == "," else None)
     return Sheet(
         file.name,

@@ -94,7 +94,7 @@ def _items(collection: Collection) -> list[Block]:
     valued = listed.assign(basis=basis).join(items[["lower", "upper", "value"]])[items["value"].notna()]
     blocks = _whole_table("", valued, dict.fromkeys(["value", "lower", "upper"], _money))
     if valued["basis"].str.endswith("*").any():
-        words = "* Some fields were not known. They are averaged over like items, in a wider interval."
+        words = "* Some fields were not known. They are averaged over similar items, in a wider interval."
         blocks.append(Text(words, "small"))
     unvalued = listed.join(items["reason"])[items["value"].isna()]
     return [*blocks, *_whole_table("Items without a value, which are not in the total", unvalued, {})]

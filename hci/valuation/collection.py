@@ -72,7 +72,7 @@ def value_collection(
             moves with its own class, and otherwise with the whole index.
         basis: With "purchase", an item with a purchase price and date starts from them. With "model", none does.
         level: The confidence level of the intervals.
-        fall_back: The fields, or "all", in which a level that the baseline never saw is averaged over like items.
+        fall_back: The fields, or "all", in which a level that the baseline never saw is averaged over similar items.
         jobs: The number of cores to use.
         **reading: The keywords of `hci.read`, for the holdings.
     """

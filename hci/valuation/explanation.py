@@ -41,7 +41,7 @@ def explain(
         baseline: A baseline, or its folder or address.
         items: A file, a DataFrame, or one item's fields.
         at: A later snapshot. The move of the market since the baseline is then the last step.
-        fall_back: The fields, or "all", in which a level that the baseline never saw is averaged over like items.
+        fall_back: The fields, or "all", in which a level that the baseline never saw is averaged over similar items.
         jobs: The number of cores to use.
         **reading: The keywords of `hci.read`.
     """

@@ -1,4 +1,4 @@
-"""Which optional fields of an item were not given. They are averaged over like items."""
+"""Which optional fields of an item were not given. They are averaged over similar items."""
 
 from dataclasses import replace
 
@@ -51,7 +51,7 @@ def find_missing(baseline: Baseline, table: CleanTable, sheet: Sheet) -> tuple[C
         listed = ", ".join(
             name if n == len(rows) else f"{name} in {n:,} of {len(rows):,} rows" for name, n in counts.items()
         )
-        seen = f"Not given: {listed}. Each is averaged over like items, which widens the interval."
+        seen = f"Not given: {listed}. Each is averaged over similar items, which widens the interval."
         if absent and len(rows) > 1:
             advice = f"If {table.name} does have {absent[0]}, name its column with --column {absent[0]}=HEADER."
             findings.append(warning("not-given", seen, advice, figures={"fields": counts}))

@@ -15,10 +15,10 @@ _DRAWS, _ITEMS_AT_A_TIME = 10_000, 200
 
 
 def shared_model_variance(baseline: Baseline, priced: Priced, values: Floats) -> Floats:
-    """What the model's errors on like items add to the variance of each period's total, beyond each item's own.
+    """What the model's errors on similar items add to the variance of each period's total, beyond each item's own.
 
     `values` has a row for each priced item. Each class's level is a mean of limited size. The model's bias shows in the
-    errors on the baseline's like items. And each fold's model left out a part of the baseline, so together they give
+    errors on the baseline's similar items. And each fold's model left out a part of the baseline, so together they give
     the jackknife's estimate of its variance.
     """
     stored, rows, unknown = baseline.reference, priced.data.rows, priced.unknown

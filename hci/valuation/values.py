@@ -50,7 +50,7 @@ def value(
 ) -> pd.DataFrame:
     """The items' rows in order, with `value`, `lower`, `upper` and `reason` added.
 
-    An item that cannot be valued has NaN and a `reason`. An optional field that is missing is averaged over like items,
+    An item that cannot be valued has NaN and a `reason`. A missing optional field is averaged over similar items,
     and a column `averaged` then names it. `attrs["notes"]` and `attrs["warnings"]` hold remarks.
 
     Args:
@@ -58,7 +58,7 @@ def value(
         items: A file, a DataFrame, or one item's fields.
         at: A later snapshot. Values are at the baseline's date, or moved by each class's level in this snapshot.
         level: The confidence level of the intervals.
-        fall_back: The fields, or "all", in which a level that the baseline never saw is averaged over like items.
+        fall_back: The fields, or "all", in which a level that the baseline never saw is averaged over similar items.
         jobs: The number of cores to use.
         **reading: The keywords of `hci.read`.
     """
@@ -97,7 +97,7 @@ def beside_given(items: Items, sheet: Sheet, priced: Priced, numbers: pd.DataFra
 
 
 def averaged_fields(priced: Priced) -> pd.Series:
-    """For each row, the names of the fields that were averaged over like items."""
+    """For each row, the names of the fields that were averaged over similar items."""
     names = pd.Series("", range(len(priced.expected)), "str")
     for name, mask in priced.unknown.items():
         names[mask] += f", {name}"

@@ -89,6 +89,6 @@ def test_score_and_value_at_a_snapshot_fall_back_and_the_status_says_so():
     later = watches(300, 4, 2021).assign(shop="East", price=lambda sales: 1.2 * sales["price"])
     row = hci.score(trained(), later, fall_back="shop", jobs=1).rows.iloc[0]
     assert (row["n"], row["index"]) == (300, pytest.approx(1200, rel=0.1))
-    assert "review: 100% priced from like items" in row["status"]
+    assert "review: 100% priced from similar items" in row["status"]
     then, now = (hci.value(trained(), later, at=at, fall_back="shop")["value"].sum() for at in (None, later))
     assert now / then == pytest.approx(1.2, rel=0.1)

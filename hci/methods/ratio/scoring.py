@@ -57,7 +57,7 @@ def score(
 
     A file that cannot be scored has a row that says why, unless none can be. `history` is the series so far, which a
     thin class moves on from, and which the review compares with.
-    `fall_back` names the fields, or is "all", in which a level that the baseline never saw is priced from like items.
+    `fall_back` names the fields, or "all", in which a level that the baseline never saw is priced from similar items.
     Finished snapshots are kept in the folder `checkpoints` until all are done.
     The other keywords are those of `hci.read`.
 

@@ -175,7 +175,7 @@ def _checked_for_scatter(model: SetModel, limit: float, drop: bool, details: Det
     details.warn(
         "scattered",
         f"in {len(flagged):,} of {len(table):,} sets, with {flagged['n'].sum() / table['n'].sum():.0%} of the prices, "
-        f"a price typically strays by more than {limit:g} times, so the items may not be comparable.",
+        f"prices scatter by a factor of over {limit:g}, so the items may not be comparable.",
         "See --show sets; correct them with --write-sets, or use --drop-scattered.",
     )
     return model

@@ -86,7 +86,7 @@ class Learner:
         return np.column_stack([predictions, held_out_scores(documents, target, folds, sample.periods)])
 
     def shared_moves(self, residuals: Floats) -> Floats:
-        """What many like items share in some periods: a part of the market that moved, and no outlier."""
+        """What many similar items share in some periods: a part of the market that moved, and no outlier."""
         lightgbm = import_lightgbm()
         sample, target = self.sample, self._bounded(residuals, 20)
         levels = [column.cat.codes for field, column in sample.rows[sample.features].items() if column.dtype != float]

@@ -214,6 +214,6 @@ def test_new_levels_can_fall_back_on_like_items_and_the_status_says_so():
     rows.loc[rows.index[rows["shape"] == "Pear"][:200], "shape"] = "Kite"
     plain, kept = (hci.score(baseline(), rows, interval="normal", fall_back=fields) for fields in ((), "shape"))
     assert (first(plain)["n"], first(kept)["n"]) == (5800, 6000)
-    assert "priced from like items" in first(kept)["status"]
+    assert "priced from similar items" in first(kept)["status"]
     assert kept.settings["fall_back"] == ["shape"]
     assert "fall_back" not in plain.settings
