@@ -15,7 +15,7 @@ from hci.methods.regression.least_squares import Codes, Floats, Mask
 from hci.methods.rolling.sample import Sample
 
 FEWEST_ROWS = 500
-_FOLDS = np.uint64(5)
+_FOLDS = np.uint64(3)
 _SMALL_GROUP, _FEWEST_PEERS = 30, 8
 _MOST_ROWS, _MOST_COLUMNS = 60_000, 250
 _DECIMALS = 7  # a solver's last digits must not decide a split
@@ -30,14 +30,7 @@ _SETTINGS = {
     "seed": 0,
     "verbosity": -1,
 }
-_PRICES = {
-    **_SETTINGS,
-    "learning_rate": 0.1,
-    "num_iterations": 150,
-    "min_data_in_leaf": 10,
-    "feature_fraction_bynode": 0.6,
-    "extra_trees": True,  # random thresholds give a smoother fit to noisy prices
-}
+_PRICES = {**_SETTINGS, "learning_rate": 0.15, "num_iterations": 60, "feature_fraction_bynode": 0.6}
 _MOVES = {**_SETTINGS, "learning_rate": 0.5, "num_iterations": 12, "num_leaves": 8, "min_data_in_leaf": 30}
 
 

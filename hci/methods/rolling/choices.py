@@ -14,7 +14,7 @@ from hci.methods.rolling.sample import Sample
 from hci.methods.rolling.window import growing_windows
 
 SHORTEST, LONGEST = 5, 13
-ROWS_IN_WINDOW = 20_000
+ROWS_IN_WINDOW = 10_000
 _ROWS_IN_PERIOD = 100
 _FEWEST_PERIODS = 3
 _GIVES_DATE_AWAY = 0.9
