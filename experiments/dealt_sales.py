@@ -124,13 +124,15 @@ POOLS: dict[str, Callable[[], Pool]] = {
 }
 
 
-def deal(pool: Pool, truth: Floats, per_period: int, towards: str, random: np.random.Generator) -> pd.DataFrame:
+def deal(
+    pool: Pool, truth: Floats, per_period: int, towards: str, random: np.random.Generator, shift: float = SHIFT
+) -> pd.DataFrame:
     """A month for each of `truth`, the log index. No sale is dealt twice, but an item may stay on offer."""
     staying = int(pool.staying * per_period)
     count = min(len(pool.rows), staying + (per_period - staying) * len(truth))
     chosen = random.choice(len(pool.rows), count, replace=False)
     chosen = chosen[
-        np.argsort(SHIFT * pool.appeals[towards][chosen] + np.sqrt(1 - SHIFT**2) * random.normal(size=count))
+        np.argsort(shift * pool.appeals[towards][chosen] + np.sqrt(1 - shift**2) * random.normal(size=count))
     ]
     stock, months = chosen[:staying], []
     for arrivals in np.array_split(chosen[staying:], len(truth)):

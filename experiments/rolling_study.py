@@ -13,7 +13,7 @@ import pandas as pd
 
 import hci
 from experiments import reporting
-from experiments.dealt_sales import POOLS, Pool, deal
+from experiments.dealt_sales import POOLS, SHIFT, Pool, deal
 from hci.baseline.coded import Floats
 
 PERIODS, FLAT_PERIODS = 16, 40
@@ -21,11 +21,11 @@ _FLAT_ROWS = 800
 _RESAMPLES = 2_000
 
 
-def one_draw(pool: Pool, draw: int, flat: bool, centre: Literal["robust", "geometric"]) -> pd.DataFrame:
+def one_draw(pool: Pool, draw: int, flat: bool, centre: Literal["robust", "geometric"], shift: float) -> pd.DataFrame:
     """Each period's errors in per cent, and whether the intervals covered the true index."""
     random, towards = np.random.default_rng([draw, flat]), list(pool.appeals)[draw % len(pool.appeals)]
     truth = np.zeros(FLAT_PERIODS) if flat else np.cumsum([0, *random.normal(0.005, 0.02, PERIODS - 1)])
-    sales = deal(pool, truth, _FLAT_ROWS if flat else pool.per_period, towards, random)
+    sales = deal(pool, truth, _FLAT_ROWS if flat else pool.per_period, towards, random, shift)
     results = {"draw": draw, "towards": towards, "period": np.arange(len(truth))}
     for name, series in {
         "dummy": hci.time_dummy(sales, market=pool.market, period="month"),
@@ -77,7 +77,10 @@ def run(options: argparse.Namespace) -> pd.DataFrame:
     if (done := results["draw"].nunique() if len(results) else 0) < options.draws:
         pools = {name: make() for name, make in POOLS.items()}
         for draw in range(done, options.draws):
-            new = [one_draw(pool, draw, options.flat, options.centre).assign(data=name) for name, pool in pools.items()]
+            new = [
+                one_draw(pool, draw, options.flat, options.centre, options.shift).assign(data=name)
+                for name, pool in pools.items()
+            ]
             results = pd.concat([results, *new], ignore_index=True)
             if kept:
                 results.to_csv(kept, index=False)
@@ -88,6 +91,7 @@ def main() -> None:
     parser = reporting.parser(__doc__)
     parser.add_argument("--draws", type=int, default=60)
     parser.add_argument("--flat", action="store_true", help="40 periods in which no price moves")
+    parser.add_argument("--shift", type=float, default=SHIFT, help="how strongly the mix shifts; 0 for not at all")
     parser.add_argument("--centre", choices=["robust", "geometric"], default="robust")
     parser.add_argument("--keep", type=Path, help="a CSV file for the draws, from which a stopped study resumes")
     options = parser.parse_args()

@@ -52,6 +52,12 @@ class Bench:
             hci.train(million.real_list()).save(folder)
         return folder
 
+    @cached_property
+    def earlier_training(self) -> tuple[Run, Path]:
+        """Both releases can open this baseline."""
+        folder = self.folder / "earlier baseline"
+        return self.run_earlier("train", million.real_list(), "--out", folder, "--overwrite", "--no-track"), folder
+
     def run_earlier(self, *arguments: str | Path) -> Run:
         if not (folder := self.folder / EARLIER_RELEASE).exists():
             archive = folder.with_suffix(".zip")
@@ -117,7 +123,7 @@ def tracking(bench: Bench) -> Iterator[Figure]:
 
 
 def valuing(bench: Bench) -> Iterator[Figure]:
-    command: list[str | Path] = ["value", bench.baseline, *STONE.split()]
+    command: list[str | Path] = ["value", bench.earlier_training[1], *STONE.split()]
     turns = [(run_hci(*command).seconds, bench.run_earlier(*command).seconds) for _ in range(9)]
     ours, theirs = map(median, zip(*turns, strict=True))
     yield "hci value, one stone, whole process; release 0.2.0, s", ours, theirs
@@ -126,7 +132,7 @@ def valuing(bench: Bench) -> Iterator[Figure]:
 def training(bench: Bench) -> Iterator[Figure]:
     folder = bench.folder / "timed"
     command: list[str | Path] = ["train", million.real_list(), "--out", folder, "--overwrite", "--no-track"]
-    earlier, earlier_error = bench.run_earlier(*command), hci.load(folder).manifest["mape"]
+    earlier, earlier_error = bench.earlier_training[0], hci.load(bench.earlier_training[1]).manifest["mape"]
     for name in ("boosting", "quick"):
         run = run_hci(*command, "--recipe", ROOT / f"models/{name}.toml")
         yield f"hci train by {name}.toml; release 0.2.0, s", run.seconds, earlier.seconds
