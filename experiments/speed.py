@@ -18,7 +18,7 @@ import pandas as pd
 
 import hci
 from experiments import million, plain_recipe, reporting
-from experiments.timing import Run, run_hci, run_python, seconds_in_turn, seconds_of, seconds_until_printed
+from experiments.timing import Run, median_run, run_hci, run_python, seconds_in_turn, seconds_of, seconds_until_printed
 from hci.baseline.import_trees import from_lightgbm
 from hci.baseline.linear import Linear
 from hci.baseline.model import Model, predict_by_all
@@ -105,9 +105,13 @@ def prediction(bench: Bench) -> Iterator[Figure]:
 
 def scoring(bench: Bench) -> Iterator[Figure]:
     plain_recipe.train(million.real_list(), booster := bench.folder / "plain.txt")
-    copies = [shutil.copy(bench.snapshot, bench.folder / f"copy {number}.csv") for number in range(BACKFILL)]
     command: list[str | Path] = ["score", bench.baseline, bench.snapshot]
-    one, plain = run_hci(*command, "--no-track", repeats=7), run_python(plain_recipe.__file__, booster, bench.snapshot)
+    turns = [
+        (run_hci(*command, "--no-track", repeats=3), run_python(plain_recipe.__file__, booster, bench.snapshot))
+        for _ in range(3)
+    ]
+    one, plain = (median_run(runs) for runs in zip(*turns, strict=True))
+    copies = [shutil.copy(bench.snapshot, bench.folder / f"copy {number}.csv") for number in range(BACKFILL)]
     many = run_hci("score", bench.baseline, *copies, "--no-track")
     yield "hci score --no-track, whole process; the plain recipe, s", one.seconds, plain.seconds
     yield "each further snapshot, s", (many.seconds - one.seconds) / (BACKFILL - 1), None

@@ -39,8 +39,13 @@ def run_python(*arguments: str | Path, repeats: int = 1, expect: int = 0) -> Run
     runs = [subprocess.run(command, capture_output=True, check=True, env=cached).stdout.split() for _ in range(repeats)]
     if any(int(code) != expect for _, _, code, _ in runs):
         raise RuntimeError(f"python {' '.join(map(str, arguments))} did not exit with {expect}")
-    seconds, cpu_seconds = (median(float(run[at]) for run in runs) for at in (0, 3))
-    return Run(seconds, _gigabytes(max(int(run[1]) for run in runs)), cpu_seconds)
+    return median_run([Run(float(seconds), _gigabytes(int(peak)), float(cpu)) for seconds, peak, _, cpu in runs])
+
+
+def median_run(runs: Sequence[Run]) -> Run:
+    """With the highest peak memory."""
+    seconds, cpu_seconds = median(run.seconds for run in runs), median(run.cpu_seconds for run in runs)
+    return Run(seconds, max(run.gigabytes for run in runs), cpu_seconds)
 
 
 def run_hci(*arguments: str | Path, repeats: int = 1, expect: int = 0) -> Run:

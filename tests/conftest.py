@@ -19,7 +19,7 @@ settings.load_profile("quick")
 # For the workers and the programs that tests start: with every core busy, threads that spin only slow each other.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ.setdefault("OMP_WAIT_POLICY", "passive")
-gc.set_threshold(100_000)  # as the `hci` program does
+gc.set_threshold(100_000)  # the libraries make a great many objects, and searching them is slow
 
 ROOT = Path(__file__).parent.parent
 REAL_DATA = (ROOT / os.environ.get("HCI_REAL_DATA", "../shared/data")).resolve()

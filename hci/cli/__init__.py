@@ -13,7 +13,7 @@ from hci.errors import InputError
 def run() -> None:
     """The `hci` program."""
     # Importing pandas and numba makes a great many objects, none of them garbage, and searching them is slow.
-    gc.set_threshold(100_000)
+    gc.set_threshold(1_000_000)
     try:
         main()
     finally:

@@ -27,7 +27,8 @@ _ARROW_SEPARATORS = set(string.punctuation + " \t") - set('_"')
 _MAY_BE_BLANK_OR_TOTAL = r"^\W*(?:$|\x1a|" + TOTAL.pattern.replace(r"\s", r"\W") + ")"
 """Wider than what `gather` takes for one, since Arrow's patterns know only ASCII spaces."""
 _TOTAL_FURTHER_ON = r"|(?:sub|grand|sous)\W*total|zwischensumme|\Wtotals?\W*(?:$|SEPARATOR)"
-_WORDS_FURTHER_ON = (b"total", b"umme")
+_LETTERS_FURTHER_ON = (b"tot", b"umm")
+"""That pattern is slow, and cannot match in a block without these."""
 Row = tuple[int, list[str]]
 """The number of a row's first line, and its cells."""
 
@@ -48,6 +49,12 @@ def _blocks(text: IO[str]) -> Iterator[str]:
     """Whole lines, many at a time."""
     while block := text.read(_BLOCK_CHARACTERS):
         yield block + text.readline()
+
+
+def _holds_any(octets: NDArray[np.uint8], triples: Iterable[bytes]) -> bool:
+    """In either letter case. Python's own search would hold up the other threads."""
+    small = octets | 0x20
+    return any(((small[:-2] == a) & (small[1:-1] == b) & (small[2:] == c)).any() for a, b, c in triples)
 
 
 class _Rest:
@@ -111,8 +118,7 @@ class Layout:
         bounds = np.append(np.flatnonzero(octets[:-1] == ord("\n")) + 1, len(content))
         lines = pa.LargeStringArray.from_buffers(len(bounds) - 1, pa.py_buffer(bounds), pa.py_buffer(content))
         # Without quotes, a line is whole if it has the right number of cells, which Arrow's parser checks itself.
-        lowered = content.lower()
-        with_totals = any(word in lowered for word in _WORDS_FURTHER_ON)
+        with_totals = _holds_any(octets, _LETTERS_FURTHER_ON)
         if not self._are_plain(lines, taken_as_whole=b'"' not in content, with_totals=with_totals).all():
             return None
         try:
