@@ -92,7 +92,7 @@ def prediction(bench: Bench) -> Iterator[Figure]:
     booster = lightgbm.train(plain_recipe.SETTINGS, examples, plain_recipe.TREES)
     model, matrix, results = Model(Linear(0.0), from_lightgbm(booster)), encoder.encode(rows)[0].matrix(), []
     ours = seconds_of(lambda: results.append(predict_by_all([model], encoder.encode(rows)[0], None)), 5)
-    yield "prediction; LightGBM, s", ours, seconds_of(lambda: results.append(booster.predict(matrix)))
+    yield "prediction; LightGBM, s", ours, seconds_of(lambda: results.append(np.asarray(booster.predict(matrix))))
     np.testing.assert_allclose(results[0], results[-1], rtol=0, atol=1e-9)
     if bench.lleaves_python:
         files = [bench.folder / name for name in ("race.txt", "matrix.npy", "lleaves.npy")]

@@ -15,6 +15,7 @@ from hci.baseline.packing import FILES, arrays_in
 from tests.stones import baseline, stones
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["boosting", "forest", "glm"])
 def test_scoring_a_saved_baseline_needs_no_trainer(model):
     frozen = baseline(model)

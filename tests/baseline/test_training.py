@@ -99,6 +99,7 @@ def test_the_order_of_rows_and_the_cores_do_not_change_the_baseline(model):
     assert hci.train(shuffled, recipe=QUICK, model=model, jobs=1).id == baseline(model).id
 
 
+@pytest.mark.slow
 def test_fresh_processes_agree_whatever_the_hash_seed_and_jobs():
     stones(rows=1500).to_csv("a.csv", index=False)
     stones(1, rows=1500).to_csv("b.csv", index=False)

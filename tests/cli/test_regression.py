@@ -38,6 +38,7 @@ def test_bad_input_exits_2_with_the_mend(cli):
     assert "sales.csv: all prices fall in one period" in outcome.err
 
 
+@pytest.mark.slow
 def test_real_files_run_as_they_are(cli, real_data):
     warhol = cli("sets", real_data / "art/warhol_lewitt.csv", "--artist", "andy warhol", "--currency", "USD", *QUIET)
     assert warhol.frame().set_index("period")["index"].idxmin() == "2009"

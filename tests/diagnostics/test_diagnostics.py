@@ -58,6 +58,7 @@ def test_snapshots():
     assert figures["n"].tolist() == [1, 3, 3, 600, 600, 600]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["sector", "artist_index", "hammer"])
 def test_indices_that_never_look_ahead_are_never_revised(method):
     simulate(artists=12, years=6).to_csv("sales.csv", index=False)

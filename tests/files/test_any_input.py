@@ -101,6 +101,7 @@ def saved(form):
     return gzip.compress(buffer.getvalue(), mtime=0) if form.endswith(".gz") else buffer.getvalue()
 
 
+@pytest.mark.slow
 @given(
     st.sampled_from(["csv", "csv.gz", "xlsx", "parquet", "json"]),
     st.floats(0, 1),
@@ -114,6 +115,7 @@ def test_no_damaged_file_ends_in_a_traceback(form, place, removed, inserted):
     use("a")
 
 
+@pytest.mark.slow
 @given(st.lists(st.tuples(st.integers(0, 29), st.integers(1, 10), CELLS), max_size=25))
 def test_rows_read_are_those_kept_and_those_left_out(changes):
     rows = stones()[:30].astype(object)

@@ -113,6 +113,7 @@ def check_kinds(lines, encoding="utf-8", pack=bytes):
     assert account(sheet.load([2])) == [(line, flaws, row[2:3]) for line, flaws, row in expected]
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(
     lines=st.lists(st.sampled_from(list(KINDS)), unique=True),
@@ -125,6 +126,7 @@ def test_a_line_gives_the_same_row_in_a_small_file_and_blown_up(lines, encoding,
         check_kinds(([REGULAR] * 450 + lines) * 3, encoding, pack)
 
 
+@pytest.mark.slow
 def test_a_file_of_several_real_blocks_gives_those_rows_too():
     check_kinds(([REGULAR] * 100_000 + list(KINDS)) * 3)
 

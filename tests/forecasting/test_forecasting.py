@@ -63,6 +63,7 @@ def test_for_a_known_random_walk_the_bounds_are_the_textbook_t_interval(monkeypa
     assert forecast_bounds.margins(values, values[-1] + ahead * steps.mean(), 0.8) == pytest.approx(expected)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["holt-winters", "arima"])
 def test_the_80_percent_bounds_hold_on_short_simulated_series(model):
     held = []

@@ -70,6 +70,7 @@ def publishers(count, steps):
     return started
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("first", [True, False], ids=["creating the ledger", "revising"])
 def test_a_publish_killed_at_any_statement_leaves_nothing_and_can_be_repeated(tmp_path, first):
     if not first:
@@ -101,6 +102,7 @@ def test_publishers_killed_from_outside_leave_each_week_whole_or_absent():
     assert set(confirmed) <= set(counts.index)
 
 
+@pytest.mark.slow
 def test_racing_publishers_record_each_value_once():
     for process in publishers(12, [1, 1, -1]):
         process.communicate()

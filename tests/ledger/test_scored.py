@@ -80,6 +80,7 @@ def test_a_changed_unit_is_judged_against_the_published_week(thin):
     assert list(ledger.read("w").has("changed-unit")) == [False, False, True]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("offered", [[1], [1, 3]])
 def test_imputed_weeks_follow_a_corrected_value(thin, offered):
     ledger, right = hci.Ledger(), pd.read_csv(thin[1])

@@ -28,6 +28,7 @@ def lone_worker(tmp_path_factory):
                 worker.kill()
 
 
+@pytest.mark.slow
 def test_one_worker_is_enough_and_is_sent_the_side_files(lone_worker):
     stones = pd.read_csv(WEEK).assign(id=lambda rows: rows.index)
     stones[["id", "colour"]].to_csv("items.csv.gz", index=False)

@@ -72,6 +72,7 @@ def write_font(path, letters):
     font.save(path)
 
 
+@pytest.mark.slow
 @linux
 @pytest.mark.parametrize("installed", [True, False])
 def test_a_pdf_uses_any_font_that_has_a_name_or_warns(installed):

@@ -60,6 +60,7 @@ def served(address):
         server.wait()
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="the server's PATH is written for POSIX")
 def test_a_served_model_runs_its_own_code_and_answers_in_valid_json():
     address = hci.track(hci.load(STORED / "glm"))

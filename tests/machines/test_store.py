@@ -73,6 +73,7 @@ def test_a_moved_store_serves_the_models_of_release_0_2_and_a_deleted_experiment
         assert store.execute("SELECT storage_location FROM model_versions").fetchone()[0].startswith(str(Path.cwd()))
 
 
+@pytest.mark.slow
 @posix
 def test_a_server_that_hangs_is_asked_once_and_after_the_result_is_out():
     with socket.create_server(("127.0.0.1", 0)) as server:

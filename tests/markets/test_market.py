@@ -49,6 +49,7 @@ def market(classes="quantiles = 3"):
     return "watches.toml"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("classes", "labels"),
     [

@@ -52,6 +52,7 @@ def drawn(page, figure=0, key="index"):
     return ask(page, figure, f"view.data('valued').filter(r => r.key == '{key}' && !r.ahead).map(r => r.y)")
 
 
+@pytest.mark.slow
 def test_each_control(visit):
     made = samples.published(samples.HOSTILE, samples.HOSTILE)
     values = made.rows["index"].to_numpy()
@@ -113,6 +114,7 @@ def test_each_control(visit):
     assert page.evaluate("document.documentElement.scrollWidth") == 360
 
 
+@pytest.mark.slow
 def test_constituents_sort_and_each_artist_has_a_view(visit):
     page = visit(hci.write_report(samples.artist_index(samples.HOSTILE), "report.html", horizon=0))
     members = page.locator("section", has=page.get_by_role("heading", name="Constituents", exact=True))

@@ -75,6 +75,7 @@ def test_an_outside_index_moves_every_item_and_its_error_does_not_cancel():
         hci.value_collection(baseline(), many, index[2:])
 
 
+@pytest.mark.slow
 def test_the_interval_of_a_total_holds_the_sum_of_prices():
     new = week(2)[~stones(2)["id"].isin(stones()["id"])]
     totals = [

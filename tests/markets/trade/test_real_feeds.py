@@ -38,12 +38,14 @@ def test_blue_nile_overnight(real_data):
     assert row["upper"] - row["lower"] < 2.4
 
 
+@pytest.mark.slow
 def test_gns_interval_holds_the_matched_stones_value(real_data):
     frozen = hci.train(real_data / "diamonds/gn_2014-06-09.csv", price_is="per-unit")
     row = first(hci.score(frozen, real_data / "diamonds/gn_2014-07-02.csv"))
     assert row["lower"] < 998 < row["upper"]
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:::pyfixest.*")
 def test_blue_nile_2017_marked_down_the_dear_stones_that_stayed_and_not_the_rest(real_data):
     files = [real_data / f"diamonds/bluenile_2017-{day}.csv" for day in ("09-26", "10-29")]
@@ -60,6 +62,7 @@ def test_blue_nile_2017_marked_down_the_dear_stones_that_stayed_and_not_the_rest
     assert 989 < whole["lower"] < least < most < whole["upper"]
 
 
+@pytest.mark.slow
 def test_seattle_from_a_market_file_alone(real_data):
     path = real_data / "collectables/seattle_sales.csv"
     frozen = hci.train(path, market=ROOT / "models/homes.toml", until="2010", recipe=QUICK)
@@ -70,6 +73,7 @@ def test_seattle_from_a_market_file_alone(real_data):
     assert np.corrcoef(index, repeats)[0, 1] > 0.97
 
 
+@pytest.mark.slow
 def test_punks_with_their_traits_joined(real_data):
     sales, traits = (real_data / f"collectables/cryptopunks_{name}.csv" for name in ("sales", "attributes"))
     frozen = hci.train(

@@ -24,6 +24,7 @@ def last_weights(driver, seed=0):
     return series.tables["weights"].iloc[-1][list(FACTORS)].astype(float)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("driver", FACTORS)
 def test_the_factor_that_drives_prices_gets_the_largest_weight(driver):
     weights = last_weights(driver)
@@ -69,6 +70,7 @@ def test_returns_planted_on_one_measured_factor_single_it_out(driver):
     assert FACTORS[weights.weights[0].argmax()] == driver
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(2))
 def test_with_no_driver_the_weights_stay_near_equal(seed):
     assert np.abs(last_weights(None, seed) - 0.2).max() < 0.06

@@ -32,6 +32,7 @@ def test_dear_newcomers_do_not_move_the_index():
     assert list(series.rows["n"][16:18]) == [12, 14]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(2))
 def test_the_index_follows_its_holdings_true_worth_though_the_mix_shifts(seed):
     market = simulate_market(seed, artists=100, years=8)

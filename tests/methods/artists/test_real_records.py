@@ -5,6 +5,7 @@ import pytest
 import hci
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["agraart_poland.csv", "hk_christies_2016_2020.csv", "artbnk_45_artists.psv"])
 @pytest.mark.parametrize("method", ["artist_index", "hammer"])
 def test_real_records_need_no_options(real_data, name, method):
@@ -24,6 +25,7 @@ def test_an_artist_price_in_agra_art_is_what_pandas_finds(real_data):
     assert found["price"] == pytest.approx(np.average(lots["cena_sprzedazy"], weights=1 / ages))
 
 
+@pytest.mark.slow
 def test_the_tates_holdings_serve_as_facts(real_data):
     series = hci.hammer(real_data / "art" / "artbnk_45_artists.psv", facts=real_data / "art" / "tate_holdings.csv")
     assert series.tables["matches"].set_index("artist")["listed_as"]["CLAUDE MONET"] == "Claude Monet"

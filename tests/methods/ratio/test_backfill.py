@@ -105,6 +105,7 @@ def cluster():
             process.wait()
 
 
+@pytest.mark.slow
 def test_a_cluster_that_loses_a_worker_gives_the_same_bits_as_one_process(cluster):
     import psutil
 

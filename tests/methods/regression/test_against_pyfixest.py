@@ -45,6 +45,7 @@ def test_simulated_sets(weights):
     assert_agrees(planted(lots=300, sets=100), weights, period="year")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "weights"),
     [*((name, weights) for name in REAL for weights in ("equal", "cap")), (next(iter(REAL)), "artist")],

@@ -47,6 +47,7 @@ def test_artists_who_never_overlap_are_not_linked():
     assert values(monthly(table, carry=0, base="2020-04")) == pytest.approx([*[np.nan] * 3, 100, 200], nan_ok=True)
 
 
+@pytest.mark.slow
 def test_the_error_is_the_spread_over_draws():
     design = planted(lots=200, sets=12, artists=4, noise=0)
     design = design[(design["artist"] != "Artist 0") | (design["date"] > "2000")]

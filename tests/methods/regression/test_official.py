@@ -154,6 +154,7 @@ def test_options_that_cannot_work_are_refused(method, options, fix):
         getattr(hci, method)(homes(), market=market(), **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("method", "options"), [("imputation", {}), ("time_dummy", {"window": 3}), ("sets", {"set_by": "town"})]
 )

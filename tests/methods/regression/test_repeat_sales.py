@@ -49,6 +49,7 @@ def test_no_resales():
         hci.repeat_sales(quarterly("A Q1 1; A Q1 2; B Q2 3", "id"), period="quarter")
 
 
+@pytest.mark.slow
 def test_seattle(real_data):
     homes = real_data / "collectables" / "seattle_sales.csv"
     pairs = hci.repeat_sales(homes, columns={"id": "home"}, period="month")
@@ -77,6 +78,7 @@ def test_a_quick_resale_parts_an_items_history():
     assert rows["n"].tolist() == [2, 1, 1, 2]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("options", "pairs", "expected"),
     [({}, "4,823", 181.3), ({"min_hold": 12}, "3,795", 164.6), ({"min_hold": 12, "weights": "huber"}, "3,795", 161.0)],

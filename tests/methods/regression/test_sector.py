@@ -71,6 +71,7 @@ def test_one_link_has_the_error_of_its_regression():
     assert hci.sector(sales).rows[columns].to_numpy() == pytest.approx(expected, rel=1e-6)
 
 
+@pytest.mark.slow
 def test_a_flat_market_sinks_only_by_the_papers_ranking():
     markets = [flat_market(seed, 0.6, years=12) for seed in range(6)]
     drift = {

@@ -6,6 +6,7 @@ from tests.methods.regression.test_official import homes, market
 NUMBERS = ["index", "lower", "upper"]
 
 
+@pytest.mark.slow
 def test_a_smoothed_index_published_in_two_steps_is_that_of_one_run_and_verifies():
     sales = homes(8, 30)
     sales.loc[sales["date"].dt.year == 2014, "price"] *= 1.05
