@@ -23,7 +23,6 @@ from tests.test_promises import flags
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 EXAMPLES = {page.name: found for page in PAGES if (found := examples(page.read_text(encoding="utf-8")))}
-LONG = {"weekly-routine.md", "art-indices.md", "artist-indices.md", "baselines.md"}
 FLAGS = flags(build_app())
 
 
@@ -80,7 +79,7 @@ def run(example, names):
 
 
 @pytest.mark.xdist_group("demo")
-@pytest.mark.parametrize("page", [pytest.param(page, marks=[pytest.mark.slow] * (page in LONG)) for page in EXAMPLES])
+@pytest.mark.parametrize("page", EXAMPLES)
 def test_the_examples_run_and_print_what_is_shown(page, after_the_demo):
     shutil.copytree(after_the_demo, ".", dirs_exist_ok=True)
     names, outdated = {}, []
@@ -119,7 +118,6 @@ def test_the_help_lists_each_command_once_under_its_task(cli):
     assert sorted(listed) == sorted(path.split()[1] for path in FLAGS if path.count(" ") == 1)
 
 
-@pytest.mark.slow
 @pytest.mark.xdist_group("demo")
 def test_the_demo_follows_its_true_index_and_its_commands_repeat_it(after_the_demo, cli):
     import pandas as pd

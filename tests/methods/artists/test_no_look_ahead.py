@@ -4,7 +4,6 @@ from functools import cache
 
 import numpy as np
 import pandas as pd
-import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -51,7 +50,6 @@ def assert_starts(whole, early):
     pd.testing.assert_frame_equal(known.reset_index(drop=True), early.reset_index(drop=True), rtol=1e-7, atol=1e-7)
 
 
-@pytest.mark.slow
 @settings(max_examples=10)
 @given(
     st.integers(0, 2), st.sampled_from(months("2009-12", 36)), st.sampled_from(["date", "order"]), st.integers(5, 40)
@@ -65,7 +63,6 @@ def test_artist_prices_and_their_index(seed, month, weighting, top):
     pd.testing.assert_frame_equal(*(hci.artist_prices(own, month=month, weighting=weighting) for own in (sales, early)))
 
 
-@pytest.mark.slow
 @settings(max_examples=10)
 @given(st.integers(0, 1), st.sampled_from(months("2008-12", 48)))
 def test_scores_weights_and_the_hammer_index(seed, month):
