@@ -136,6 +136,6 @@ def test_links_and_flags_exist(page):
     text = page.read_text(encoding="utf-8")
     for target in re.findall(r"\]\((?!http)([^)#]+)", text):
         assert (page.parent / target).exists(), target
-    known = {flag for own in FLAGS.values() for flag in own} | {"--help", "--FIELD"}
-    prose = re.sub(r"(?m)^.*(python3? -m |uv pip |dask |mlflow |--env-manager|hci value ).*$", "", text)
+    known = {flag for own in FLAGS.values() for flag in own} | {"--help", "--FIELD", "--env-manager"}
+    prose = re.sub(r"(?m)^.*(python3? -m |uv pip |dask |mlflow (server|models) |hci value ).*$", "", text)
     assert set(re.findall(r"(?<![\w-])--[a-zA-Z][\w-]*", prose)) <= known

@@ -68,7 +68,7 @@ def fit_models(
     steps, done = recipe.folds + (not cross_fitted), []
     cores = core_count(jobs)
     # The odd folds start with the first, so that no core idles through the last. A forest shares out its own trees.
-    side_by_side = 1 if recipe.model == "forest" or cores == 1 else cores + recipe.folds % cores
+    side_by_side = 1 if recipe.model == "forest" else cores + recipe.folds % cores
 
     def fit_fold(model: int) -> Model:
         seen, held_out = examples.take(folds.seen_by(model)), examples.take(folds.held_out_of(model))

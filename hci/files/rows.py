@@ -117,8 +117,8 @@ class Layout:
             return None
         bounds = np.append(np.flatnonzero(octets[:-1] == ord("\n")) + 1, len(content))
         lines = pa.LargeStringArray.from_buffers(len(bounds) - 1, pa.py_buffer(bounds), pa.py_buffer(content))
-        # Without quotes, a line is whole if it has the right number of cells, which Arrow's parser checks itself.
         with_totals = _holds_any(octets, _LETTERS_FURTHER_ON)
+        # Without quotes, a line is whole if it has the right number of cells, which Arrow's parser checks itself.
         if not self._are_plain(lines, taken_as_whole=b'"' not in content, with_totals=with_totals).all():
             return None
         try:
